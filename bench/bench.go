@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/trial"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/premis"
 )
@@ -46,7 +47,7 @@ type Options struct {
 // session is one run of the benchmark.
 type session struct {
 	Options
-	source  *pipeline.Source
+	source  *trial.Source
 	sample  sample
 	scratch *scratch
 	faults  faults
@@ -65,7 +66,7 @@ func Run(ctx context.Context, path string, options Options) (_ *Result, err erro
 	options.Limit, options.Repeat = cmp.Or(options.Limit, DefaultLimit), cmp.Or(options.Repeat, DefaultRepeat)
 	options.Algorithms = cmp.Or(options.Algorithms, hashing.Default)
 	s := &session{Options: options}
-	if s.source, err = pipeline.OpenSource(path); err != nil {
+	if s.source, err = trial.Open(path); err != nil {
 		return nil, err
 	}
 	defer s.source.Close()

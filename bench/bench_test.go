@@ -15,7 +15,8 @@ import (
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
-	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/trial"
 )
 
 func newDrive(t *testing.T) string {
@@ -133,12 +134,12 @@ func TestTrialReadsEachByteOnce(t *testing.T) {
 	root := t.TempDir()
 	const size = 3*blockSize + 5
 	must(t, os.WriteFile(filepath.Join(root, "f"), make([]byte, size), 0o666))
-	source, err := pipeline.OpenSource(root)
+	source, err := trial.Open(root)
 	must(t, err)
 	defer source.Close()
 	r := &reader{session: &session{source: source}, ring: []extent{{"f", 0, 2 * blockSize}, {"f", 2 * blockSize, size}}}
 	for range 4 {
-		r.buffers = append(r.buffers, pipeline.ColdBuffer(slices.Max(blockSizes)))
+		r.buffers = append(r.buffers, storage.NewLargeBuffer(slices.Max(blockSizes)))
 	}
 	for _, block := range blockSizes {
 		if got := r.trial(t.Context(), Read{Readers: 4, BlockSize: block}, time.Hour); got.bytes != size || got.extents != 2 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/internal/trial"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -55,7 +56,7 @@ func (s *session) time(job *pipeline.Job) (timing, error) {
 	return timing{summary.Files, summary.Bytes, seconds}, err
 }
 
-func (s *session) ingest(ctx context.Context, catalogue sink.Catalogue, files []pipeline.SourceFile) (timing, error) {
+func (s *session) ingest(ctx context.Context, catalogue sink.Catalogue, files []trial.File) (timing, error) {
 	return s.time(pipeline.Ingest(ctx, catalogue, s.source.Root(), pipeline.IngestOptions{Options: s.Trial(files), Analysis: s.Analysis, Drive: "bench"}))
 }
 
@@ -112,28 +113,28 @@ func (s *session) measureSweep(ctx context.Context, limit time.Duration) error {
 	for i := range heads {
 		heads[i].Size = min(heads[i].Size, headSize)
 	}
-	for _, trial := range []struct {
+	for _, timed := range []struct {
 		into  *Job
-		files []pipeline.SourceFile
+		files []trial.File
 		limit time.Duration
 	}{
 		{&m.Startup, heads[:min(len(heads), 1)], limit / 20},
 		{&m.Heads, heads, limit * 3 / 20},
 		{&m.Sweep, s.readable(), limit * 16 / 20},
 	} {
-		files, start := choose(trial.files, s.slice(trial.limit, 1).Seconds(), cost), time.Now()
+		files, start := choose(timed.files, s.slice(timed.limit, 1).Seconds(), cost), time.Now()
 		var runs timings
 		if err := s.scratch.with(ctx, func(catalogue sink.Catalogue) error {
 			if _, err := s.ingest(ctx, catalogue, files); err != nil {
 				return err
 			}
-			return s.repeat(ctx, trial.limit-time.Since(start), func() error {
+			return s.repeat(ctx, timed.limit-time.Since(start), func() error {
 				return runs.add(s.time(pipeline.Verify(ctx, catalogue, pipeline.VerifyOptions{Options: s.Trial(files)})))
 			})
 		}); err != nil {
 			return err
 		}
-		*trial.into = runs.job(digests)
+		*timed.into = runs.job(digests)
 	}
 	return nil
 }

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/internal/trial"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -23,12 +23,12 @@ const (
 
 // sample is runs of files, spread evenly over a tree of any size.
 type sample struct {
-	runs [][]pipeline.SourceFile
+	runs [][]trial.File
 	// seen counts the files offered. Of their runs, one in 2 to the power of thinning is kept.
 	seen, thinning int
 }
 
-func (s *sample) offer(f pipeline.SourceFile) {
+func (s *sample) offer(f trial.File) {
 	run, first := s.seen/runLength, s.seen%runLength == 0
 	s.seen++
 	if run%(1<<s.thinning) != 0 {
@@ -47,7 +47,7 @@ func (s *sample) offer(f pipeline.SourceFile) {
 }
 
 // files orders the runs so that any first part of the result is spread over the whole tree.
-func (s *sample) files() (files []pipeline.SourceFile) {
+func (s *sample) files() (files []trial.File) {
 	width := bits.Len(uint(len(s.runs)))
 	for i := range uint(1) << width {
 		if run := int(bits.Reverse(i) >> (bits.UintSize - width)); run < len(s.runs) {
@@ -59,7 +59,7 @@ func (s *sample) files() (files []pipeline.SourceFile) {
 
 // choose returns files that take about so many seconds, and at least one. A file that would
 // take much of that time is cut short, so that a job still has several to read side by side.
-func choose(files []pipeline.SourceFile, seconds float64, cost Cost) (chosen []pipeline.SourceFile) {
+func choose(files []trial.File, seconds float64, cost Cost) (chosen []trial.File) {
 	longest := max(1, int64(seconds/cost.PerByte/runLength/blockSize)) * blockSize
 	for _, f := range files {
 		f.Size = min(f.Size, longest)
@@ -72,8 +72,8 @@ func choose(files []pipeline.SourceFile, seconds float64, cost Cost) (chosen []p
 }
 
 // readable returns the sample without the files that have failed.
-func (s *session) readable() []pipeline.SourceFile {
-	return slices.DeleteFunc(s.sample.files(), func(f pipeline.SourceFile) bool { return s.faults.has(f.Path) })
+func (s *session) readable() []trial.File {
+	return slices.DeleteFunc(s.sample.files(), func(f trial.File) bool { return s.faults.has(f.Path) })
 }
 
 func (s *session) countFiles(ctx context.Context, limit time.Duration) error {

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/internal/trial"
 )
 
 func TestSampleIsBoundedAndEven(t *testing.T) {
@@ -12,7 +12,7 @@ func TestSampleIsBoundedAndEven(t *testing.T) {
 	for _, count := range []int{1, runLength + 1, most, most + 1, 5*most + 3} {
 		var s sample
 		for i := range count {
-			s.offer(pipeline.SourceFile{Size: int64(i)})
+			s.offer(trial.File{Size: int64(i)})
 		}
 		var places []int64
 		for _, f := range s.files() {
@@ -45,7 +45,7 @@ func TestChooseKeepsToItsTime(t *testing.T) {
 		{1 << 40, 4 << 20, 1, 12},   // cut to a sixteenth of the time, each takes 5/64 s
 		{1 << 40, 1 << 20, 1e-9, 1}, // never none
 	} {
-		chosen := choose(slices.Repeat([]pipeline.SourceFile{{Size: c.size}}, 100), c.seconds, cost)
+		chosen := choose(slices.Repeat([]trial.File{{Size: c.size}}, 100), c.seconds, cost)
 		if len(chosen) != c.wantFiles || chosen[0].Size != c.wantSize {
 			t.Errorf("%+v: %d files of %d bytes", c, len(chosen), chosen[0].Size)
 		}

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 const (
@@ -51,7 +51,7 @@ type reader struct {
 func (s *session) measureStorage(ctx context.Context, limit time.Duration) error {
 	r := &reader{session: s, bypass: bypasses[len(bypasses)-1]}
 	for range slices.Max(readerCounts) {
-		r.buffers = append(r.buffers, pipeline.ColdBuffer(slices.Max(blockSizes)))
+		r.buffers = append(r.buffers, storage.NewLargeBuffer(slices.Max(blockSizes)))
 	}
 	storage := &s.result.Measured.Storage
 	for _, f := range s.sample.files() {
@@ -100,13 +100,13 @@ func (r *reader) compare(ctx context.Context, ways []Read, limit time.Duration) 
 	})
 }
 
-type trial struct {
+type readTotals struct {
 	extents, bytes int64
 	seconds        float64
 }
 
 // trial reads until the time is up, or once round the ring.
-func (r *reader) trial(ctx context.Context, way Read, limit time.Duration) trial {
+func (r *reader) trial(ctx context.Context, way Read, limit time.Duration) readTotals {
 	var begun, extents, bytes atomic.Int64
 	var readers sync.WaitGroup
 	start := time.Now()
@@ -127,7 +127,7 @@ func (r *reader) trial(ctx context.Context, way Read, limit time.Duration) trial
 		})
 	}
 	readers.Wait()
-	return trial{extents.Load(), bytes.Load(), since(start)}
+	return readTotals{extents.Load(), bytes.Load(), since(start)}
 }
 
 func (r *reader) read(e extent, buffer []byte, bytes *atomic.Int64, more func() bool) error {

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 // These disks run on synctest's simulated clock, so the machine's speed plays no part.
@@ -35,7 +35,7 @@ func (d simulatedDisk) throughput(t *testing.T, options Options) (rate float64) 
 	synctest.Test(t, func(t *testing.T) {
 		heads := make(chan struct{}, d.heads)
 		var position atomic.Int64
-		options.openVolume = faults{read: func(path string, _ volume.File, p []byte, off int64) (int, error) {
+		options = faults{read: func(path string, _ storage.File, p []byte, off int64) (int, error) {
 			clear(p)
 			if int64(len(p)) < min(d.fileSize, 1<<20) {
 				return len(p), nil // a parser's small read, of what the pass has left in the page cache
@@ -47,7 +47,7 @@ func (d simulatedDisk) throughput(t *testing.T, options Options) (rate float64) 
 			}
 			time.Sleep(time.Duration(float64(len(p)) / d.rate * float64(time.Second)))
 			return len(p), nil
-		}}.options().openVolume
+		}}.over(options)
 		start := time.Now()
 		got := run(t, Inspect(t.Context(), []string{root}, InspectOptions{Options: options, Analysis: Analysis{Algorithms: hashing.SetOf(hashing.BLAKE3)}}))
 		if got.OK != d.files {

@@ -12,13 +12,13 @@ import (
 	"testing"
 
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
 // failing makes the third frame's reads fail from its second chunk on.
 func failing(err error) Options {
-	return faults{read: func(path string, file volume.File, p []byte, off int64) (int, error) {
+	return faults{read: func(path string, file storage.File, p []byte, off int64) (int, error) {
 		if path == third && off > 0 {
 			return 0, err
 		}
@@ -64,7 +64,7 @@ func TestAFileThatChangesDuringTheReadGetsNoDigest(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := newArchive(t)
-			a.ingest(faults{read: func(path string, file volume.File, p []byte, off int64) (int, error) {
+			a.ingest(faults{read: func(path string, file storage.File, p []byte, off int64) (int, error) {
 				if path == third && off == 1<<20 {
 					if err := change(filepath.Join(a.root, path)); err != nil {
 						t.Error(err)
@@ -82,7 +82,7 @@ func TestAFileThatChangesDuringTheReadGetsNoDigest(t *testing.T) {
 // flipping spoils the first read of the files whose path starts with a prefix.
 func flipping(prefix string) Options {
 	var spoilt sync.Map
-	return faults{read: func(path string, file volume.File, p []byte, off int64) (int, error) {
+	return faults{read: func(path string, file storage.File, p []byte, off int64) (int, error) {
 		n, err := file.ReadAt(p, off)
 		if _, before := spoilt.LoadOrStore(path, true); !before && strings.HasPrefix(path, prefix) {
 			p[100] ^= 1
@@ -128,7 +128,7 @@ func TestADriveThatLeavesMidSweepHasNothingMarkedMissing(t *testing.T) {
 			t.Error(err)
 		}
 	})
-	options := faults{read: func(_ string, file volume.File, p []byte, off int64) (int, error) {
+	options := faults{read: func(_ string, file storage.File, p []byte, off int64) (int, error) {
 		unplug()
 		return file.ReadAt(p, off)
 	}}.options()
@@ -147,7 +147,7 @@ func TestResumingReadsNoRecordedFile(t *testing.T) {
 	a := newArchive(t)
 	a.ingest(Options{})
 	var reads atomic.Int64
-	got := a.ingest(faults{read: func(_ string, file volume.File, p []byte, off int64) (int, error) {
+	got := a.ingest(faults{read: func(_ string, file storage.File, p []byte, off int64) (int, error) {
 		reads.Add(1)
 		return file.ReadAt(p, off)
 	}}.options())

@@ -6,7 +6,8 @@ import (
 	"testing"
 
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/sink"
 	"github.com/rollcall-archive/rollcall/sink/sqlite"
 )
@@ -93,34 +94,30 @@ func (a *archive) holdings(driveName string) map[string]sink.Holding {
 // faults stands between a job and its volumes.
 type faults struct {
 	// read replaces every read. It may call the real one.
-	read func(path string, file volume.File, p []byte, off int64) (int, error)
+	read func(path string, file storage.File, p []byte, off int64) (int, error)
 	// unlistable is a folder that cannot be listed.
 	unlistable string
 }
 
-func (f faults) options() Options {
-	return Options{openVolume: func(path string) (volume.Volume, error) {
-		v, err := volume.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		return faultyVolume{Volume: v, faults: f}, nil
-	}}
+func (f faults) options() Options { return f.over(Options{}) }
+
+func (f faults) over(options Options) Options {
+	return job.WrapStorage(options, func(v storage.Volume) storage.Volume { return faultyVolume{Volume: v, faults: f} })
 }
 
 type faultyVolume struct {
-	volume.Volume
+	storage.Volume
 	faults
 }
 
-func (v faultyVolume) List(folder string) (volume.Listing, error) {
+func (v faultyVolume) List(folder string) (storage.Listing, error) {
 	if folder != "" && folder == v.unlistable {
-		return volume.Listing{}, fs.ErrPermission
+		return storage.Listing{}, fs.ErrPermission
 	}
 	return v.Volume.List(folder)
 }
 
-func (v faultyVolume) Open(path string, mode volume.Mode) (volume.File, error) {
+func (v faultyVolume) Open(path string, mode storage.Mode) (storage.File, error) {
 	f, err := v.Volume.Open(path, mode)
 	if err != nil || v.read == nil {
 		return f, err
@@ -129,7 +126,7 @@ func (v faultyVolume) Open(path string, mode volume.Mode) (volume.File, error) {
 }
 
 type faultyFile struct {
-	volume.File
+	storage.File
 	faults
 	path string
 }

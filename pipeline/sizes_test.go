@@ -10,15 +10,16 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/seeded"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 )
 
 // halfCached has the first 100,000 bytes and the last of each file in the page cache.
-type halfCached struct{ volume.Volume }
+type halfCached struct{ storage.Volume }
 
-type halfCachedFile struct{ volume.File }
+type halfCachedFile struct{ storage.File }
 
-func (v halfCached) Open(path string, mode volume.Mode) (volume.File, error) {
+func (v halfCached) Open(path string, mode storage.Mode) (storage.File, error) {
 	f, err := v.Volume.Open(path, mode)
 	return halfCachedFile{f}, err
 }
@@ -43,11 +44,8 @@ func TestEveryWayOfReadingGivesTheSameDigestsAtEveryBufferEdge(t *testing.T) {
 	for way, options := range map[string]Options{
 		"cached":          {},
 		"cores to spare":  {Workers: 32},
-		"from the device": faults{read: func(_ string, f volume.File, p []byte, off int64) (int, error) { return f.ReadAt(p, off) }}.options(),
-		"half cached": {openVolume: func(path string) (volume.Volume, error) {
-			v, err := volume.Open(path)
-			return halfCached{v}, err
-		}},
+		"from the device": faults{read: func(_ string, f storage.File, p []byte, off int64) (int, error) { return f.ReadAt(p, off) }}.options(),
+		"half cached":     job.WrapStorage(Options{}, func(v storage.Volume) storage.Volume { return halfCached{v} }),
 	} {
 		t.Run(way, func(t *testing.T) {
 			a := newArchive(t)

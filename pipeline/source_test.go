@@ -39,7 +39,7 @@ func TestSourceAndTrial(t *testing.T) {
 		t.Errorf("a cold read gave other bytes: %v", err)
 	}
 
-	chosen := []SourceFile{{"a/9.bin", 4096}, {"a/10.bin", 1 << 20}, {"a/b/1.bin", int64(len(content))}}
+	chosen := []SourceFile{{Path: "a/9.bin", Size: 4096}, {Path: "a/10.bin", Size: 1 << 20}, {Path: "a/b/1.bin", Size: int64(len(content))}}
 	options := Options{}.Trial(chosen)
 	catalogue, err := sqlite.Create(t.Context(), filepath.Join(t.TempDir(), "scratch.db"))
 	must(t, err)

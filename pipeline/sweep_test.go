@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -15,10 +15,10 @@ import (
 func (a *archive) backdate(driveName string, days map[string]int) {
 	var batch sink.Batch
 	for path, h := range a.holdings(driveName) {
-		h.Checked = ledger.Now().AddDate(0, 0, -days[path])
+		h.Checked = history.Now().AddDate(0, 0, -days[path])
 		batch.Updates = append(batch.Updates, h.Copy)
 	}
-	run := sink.Run{Command: "test", Started: ledger.Now()}
+	run := sink.Run{Command: "test", Started: history.Now()}
 	must(a.t, a.catalogue.BeginRun(a.t.Context(), &run))
 	must(a.t, a.catalogue.Commit(a.t.Context(), &run, &batch))
 }

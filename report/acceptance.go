@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -24,7 +25,7 @@ type acceptance struct {
 // Acceptance writes the verdict on one drive, as an HTML page to send to its vendor. The full
 // lists go beside it, in CSV files named after it.
 func Acceptance(ctx context.Context, catalogue sink.Catalogue, drive sink.Drive, path string, options Options) (Summary, error) {
-	if _, err := checkTarget(ctx, catalogue, path); err != nil {
+	if err := output.Check(ctx, catalogue, path); err != nil {
 		return Summary{}, err
 	}
 	options = options.withDefaults()
@@ -34,13 +35,13 @@ func Acceptance(ctx context.Context, catalogue sink.Catalogue, drive sink.Drive,
 	}
 	defer c.duplicates.contents.Close()
 	a := &acceptance{census: c, drive: c.drives[0]}
-	if a.lists, err = newLists(path); err != nil {
+	if a.lists, err = newLists(ctx, catalogue, path); err != nil {
 		return Summary{}, err
 	}
 	defer a.lists.discard()
 
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.Go(func() error { return a.survey(groupCtx) })
+	group.Go(func() error { return a.count(groupCtx) })
 	group.Go(func() (err error) {
 		a.vouched, err = catalogue.Vouched(groupCtx, drive.ID)
 		return err
@@ -60,7 +61,7 @@ func Acceptance(ctx context.Context, catalogue sink.Catalogue, drive sink.Drive,
 	return summary, a.lists.publish()
 }
 
-func (a *acceptance) survey(ctx context.Context) error {
+func (a *acceptance) count(ctx context.Context) error {
 	for p, err := range a.catalogue.ProfilesOn(ctx, a.drive.ID) {
 		if err != nil {
 			return err
@@ -98,7 +99,7 @@ func (a *acceptance) layOut(ctx context.Context, options Options) (*page.Page, e
 		{Value: units.Bytes(a.total.bytes), Label: "in all"},
 		{Value: units.Count(a.drive.rolls), Label: "rolls"},
 		{Value: units.Count(troubled), Label: "files with problems"},
-		{Value: units.Count(a.drive.undelivered), Label: "listed, not delivered"},
+		{Value: units.Count(a.drive.Undelivered), Label: "listed, not delivered"},
 		{Value: units.Count(a.drive.gaps), Label: "frame gaps"},
 	}
 	p.Sections = []page.Section{

@@ -41,7 +41,7 @@ func (c *collection) remedies() []remedy {
 			"Another drive has a good copy to restore from.", onDrive("repair"), "repair"},
 		{page.Bad, (*driveState).moved, "%s moved or renamed %s.", "Rename back, or record the new names.",
 			func(d *driveState) string { return "accept move " + page.ShellWord(d.Name) + " --reason TEXT" }, ""},
-		{page.Bad, func(d *driveState) int64 { return d.disputed + d.undelivered }, "%s missing or different from the vendor's list %s.",
+		{page.Bad, func(d *driveState) int64 { return d.disputed + d.Undelivered }, "%s missing or different from the vendor's list %s.",
 			"Send the vendor the acceptance report.", acceptanceOf, ""},
 		{page.Bad, func(d *driveState) int64 { return d.Failed }, "%s faulty or rejected by a policy %s.",
 			"Ask for new scans.", acceptanceOf, ""},

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -109,11 +110,10 @@ func (c *census) note(found problem) {
 // findUndelivered passes on each file that a vendor listed and did not deliver.
 func (c *census) findUndelivered(ctx context.Context, each func(problem) error) error {
 	for _, d := range c.drives {
-		for path, err := range sink.Undelivered(ctx, c.catalogue, d.Drive) {
+		for path, err := range sink.Undelivered(ctx, c.catalogue, d.Drive.Drive) {
 			if err != nil {
 				return err
 			}
-			d.undelivered++
 			found := problem{d.Name, path, premis.Finding{Code: "not-delivered", Severity: premis.SeverityError,
 				Message: "it is in the vendor's list, but was not delivered"}}
 			c.note(found)
@@ -133,12 +133,12 @@ func (c *census) sum(figure func(*driveState) int64) (total int64) {
 	return total
 }
 
-func (c *census) summary(verdict string) Summary {
-	return Summary{
-		Verdict: verdict, Files: c.total.files, Bytes: c.total.bytes,
-		Damaged:    slices.ContainsFunc(c.drives, (*driveState).damaged),
-		Incomplete: slices.ContainsFunc(c.drives, (*driveState).incomplete),
+func (c *census) summary(headline string) Summary {
+	var v query.Verdict
+	for _, d := range c.drives {
+		v = v.With(d.Verdict())
 	}
+	return Summary{Verdict: headline, Files: c.total.files, Bytes: c.total.bytes, Damaged: v.Damaged, Incomplete: v.Incomplete}
 }
 
 func sizeOf(p *sink.Profile) int64 {

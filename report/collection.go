@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -30,8 +31,8 @@ var ageLimits = [...]time.Duration{7 * day, 30 * day, 90 * day, 365 * day}
 
 // Collection writes the state of the whole collection, as one HTML page, to a path.
 func Collection(ctx context.Context, catalogue sink.Catalogue, path string, options Options) (Summary, error) {
-	drives, err := checkTarget(ctx, catalogue, path)
-	if err != nil {
+	drives, err := catalogue.Drives(ctx)
+	if err := cmp.Or(err, output.Check(ctx, catalogue, path)); err != nil {
 		return Summary{}, err
 	}
 	c := &collection{Options: options.withDefaults(), accessions: map[int64]amount{}}
@@ -39,7 +40,7 @@ func Collection(ctx context.Context, catalogue sink.Catalogue, path string, opti
 		return Summary{}, err
 	}
 	defer c.duplicates.contents.Close()
-	if err := c.survey(ctx); err != nil {
+	if err := c.count(ctx); err != nil {
 		return Summary{}, err
 	}
 	duplicates, err := c.duplicateSection(ctx, "")
@@ -58,7 +59,7 @@ func Collection(ctx context.Context, catalogue sink.Catalogue, path string, opti
 
 func ignore[T any](T) error { return nil }
 
-func (c *collection) survey(ctx context.Context) error {
+func (c *collection) count(ctx context.Context) error {
 	for p, err := range c.catalogue.Profiles(ctx) {
 		if err == nil {
 			_, err = c.add(&p)

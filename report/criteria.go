@@ -16,7 +16,7 @@ const (
 	passed outcome = iota
 	notChecked
 	partlyChecked
-	query
+	queried
 	unfinished
 	failed
 )
@@ -49,9 +49,9 @@ func (a *acceptance) judge(checked, faults int64) outcome {
 	return passed
 }
 
-func queryIf(doubt bool) outcome {
-	if doubt {
-		return query
+func queryIf(suspect bool) outcome {
+	if suspect {
+		return queried
 	}
 	return passed
 }
@@ -67,7 +67,7 @@ func (a *acceptance) tests() []test {
 	if unread := d.unread(); unread > 0 {
 		read.detail += " Unreadable or unstable since: " + n(unread) + "."
 	}
-	if d.incomplete() || a.total.files == 0 {
+	if d.Verdict().Incomplete || a.total.files == 0 {
 		read.outcome = unfinished
 	}
 
@@ -76,14 +76,14 @@ func (a *acceptance) tests() []test {
 	// An error is a fault even in a file that has no verdict.
 	structure := test{"Files are valid in their format", a.judge(validated, max(invalid+malformed, d.Failed-a.rejected)),
 		fmt.Sprintf("Validated: %s. Invalid: %s. Malformed: %s.", of(validated), n(invalid), n(malformed))}
-	if structure.outcome < query && a.findings.warned() {
-		structure.outcome, structure.detail = query, structure.detail+" Some have warnings, listed below."
+	if structure.outcome < queried && a.findings.warned() {
+		structure.outcome, structure.detail = queried, structure.detail+" Some have warnings, listed below."
 	}
 
-	list := test{"Files match the vendor's checksum list", a.judge(a.vouched, d.disputed+d.undelivered),
-		fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.", of(a.vouched), n(d.disputed), n(d.undelivered))}
+	list := test{"Files match the vendor's checksum list", a.judge(a.vouched, d.disputed+d.Undelivered),
+		fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.", of(a.vouched), n(d.disputed), n(d.Undelivered))}
 	if d.waived > 0 {
-		list.outcome, list.detail = max(list.outcome, query), list.detail+" Different, but accepted: "+n(d.waived)+"."
+		list.outcome, list.detail = max(list.outcome, queried), list.detail+" Different, but accepted: "+n(d.waived)+"."
 	}
 
 	held, _ := a.heldToPolicy()
@@ -120,8 +120,8 @@ func conclude(tests []test) (tone page.Tone, verdict, detail string) {
 		return page.Bad, "The drive does not pass.", "Not met: " + which(failed)
 	case unfinished:
 		return page.Warning, "The drive cannot be judged yet.", "No fault is known, but not all of it has been read."
-	case query:
-		return page.Warning, "No file has failed, but there are questions for the vendor.", "In question: " + which(query)
+	case queried:
+		return page.Warning, "No file has failed, but there are questions for the vendor.", "In question: " + which(queried)
 	case passed:
 		return page.Good, "The drive passes every test.", ""
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -13,16 +14,15 @@ const mostRuns = 50_000
 
 // driveState is a drive and what is known of it.
 type driveState struct {
-	sink.Drive
-	sink.Tally
+	query.Drive
 	// gaps are those in its rolls' frame numbers.
 	rolls, gaps int64
 	// sweeps are its finished sweeps, oldest first.
 	sweeps []sweepSpeed
 
 	// disputed copies differ from the vendor's list, as do the waived ones, which a person has
-	// accepted. undelivered files are only in that list.
-	disputed, waived, undelivered int64
+	// accepted.
+	disputed, waived int64
 	// decayed copies are changed or missing since they were recorded, and restorable ones have a good twin.
 	decayed, restorable int64
 	// lone files are on too few drives, and have their oldest copy here.
@@ -30,13 +30,13 @@ type driveState struct {
 }
 
 func loadDrives(ctx context.Context, catalogue sink.Catalogue, drives []sink.Drive, due time.Time) ([]*driveState, error) {
+	loaded, err := query.LoadDrives(ctx, catalogue, drives, due)
+	if err != nil {
+		return nil, err
+	}
 	states, byID := make([]*driveState, len(drives)), map[int64]*driveState{}
-	for i, d := range drives {
-		tally, err := catalogue.Tally(ctx, d.ID, due)
-		if err != nil {
-			return nil, err
-		}
-		states[i] = &driveState{Drive: d, Tally: tally}
+	for i, d := range loaded {
+		states[i] = &driveState{Drive: d}
 		byID[d.ID] = states[i]
 	}
 	runs, err := catalogue.Runs(ctx, mostRuns)
@@ -61,7 +61,7 @@ func (d *driveState) add(p *sink.Profile, c *sink.Copy) {
 	}
 }
 
-func goodCopies(p *sink.Profile) int { return drivesWith(p, isGood) }
+func goodCopies(p *sink.Profile) int { return drivesWith(p, query.IsGood) }
 
 // drivesWith counts drives and not copies, since two copies on one are lost together.
 func drivesWith(p *sink.Profile, fits func(*sink.Copy) bool) int {
@@ -77,9 +77,3 @@ func drivesWith(p *sink.Profile, fits func(*sink.Copy) bool) int {
 func (d *driveState) moved() int64   { return d.Troubled[sink.Moved] }
 func (d *driveState) unread() int64  { return d.Troubled[sink.Unreadable] + d.Troubled[sink.Unstable] }
 func (d *driveState) overdue() int64 { return d.DueFiles - d.NeverChecked }
-
-func (d *driveState) damaged() bool {
-	return d.Troubled[sink.Changed]+d.Troubled[sink.Missing]+d.moved()+d.Failed+d.decayed+d.disputed+d.undelivered > 0
-}
-
-func (d *driveState) incomplete() bool { return d.Settings.Partial || d.unread() > 0 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
-	"github.com/rollcall-archive/rollcall/sink"
 )
 
 func (c *collection) driveSection() page.Section {
@@ -15,9 +14,9 @@ func (c *collection) driveSection() page.Section {
 		page.Term("Oldest check"), page.Number("Last sweep"), page.Words("Problems"))
 	for _, d := range c.drives {
 		tone, oldest, speed := page.Plain, "never", "–"
-		if d.damaged() {
+		if d.Verdict().Damaged {
 			tone = page.Bad
-		} else if _, slowing := d.slowing(); slowing || d.incomplete() || d.DueFiles > 0 {
+		} else if _, slowing := d.slowing(); slowing || d.Verdict().Incomplete || d.DueFiles > 0 {
 			tone = page.Warning
 		}
 		if d.NeverChecked == 0 && d.Files > 0 {
@@ -32,20 +31,9 @@ func (c *collection) driveSection() page.Section {
 }
 
 func (d *driveState) problems() string {
-	var parts []string
-	add := func(n int64, what string) {
-		if n > 0 {
-			parts = append(parts, units.Count(n)+" "+what)
-		}
-	}
-	for _, state := range []sink.State{sink.Changed, sink.Missing, sink.Moved, sink.Unreadable, sink.Unstable} {
-		add(d.Troubled[state], string(state))
-	}
-	add(d.Failed, "faulty")
-	add(d.undelivered, "not delivered")
-	add(d.overdue(), "overdue")
-	if d.Settings.Partial {
-		parts = append(parts, "ingest unfinished")
+	parts := d.Problems()
+	if d.overdue() > 0 {
+		parts = append(parts, units.Count(d.overdue())+" overdue")
 	}
 	if _, slowing := d.slowing(); slowing {
 		parts = append(parts, "slowing")

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -21,7 +22,7 @@ type lists struct {
 	all                                []*list
 }
 
-func newLists(report string) (*lists, error) {
+func newLists(ctx context.Context, catalogue sink.DriveStore, report string) (*lists, error) {
 	l := &lists{}
 	for _, wanted := range []struct {
 		into                   **list
@@ -33,12 +34,15 @@ func newLists(report string) (*lists, error) {
 		{&l.duplicates, "duplicates", "Every file whose content occurs more than once", "group,size"},
 	} {
 		path := strings.TrimSuffix(report, filepath.Ext(report)) + "-" + wanted.name + ".csv"
-		created, err := newList(path, wanted.purpose, strings.Split(wanted.columns, ","))
+		err := output.Check(ctx, catalogue, path)
+		if err == nil {
+			*wanted.into, err = newList(path, wanted.purpose, strings.Split(wanted.columns, ","))
+		}
 		if err != nil {
 			l.discard()
 			return nil, err
 		}
-		*wanted.into, l.all = created, append(l.all, created)
+		l.all = append(l.all, *wanted.into)
 	}
 	return l, nil
 }
@@ -63,7 +67,7 @@ func (l *lists) addFile(p *sink.Profile, problems []problem) error {
 	if !c.Good.IsZero() {
 		lastGood = premis.DateTime(c.Good)
 	}
-	return l.files.add(c.Path, result, number(c.Size), mainFormat(p).PUID, string(cmp.Or(p.Validity, premis.Unchecked)), string(c.State), lastGood,
+	return l.files.add(c.Path, result, number(c.Size), mainFormat(p).PUID, string(cmp.Or(p.Validity, premis.Unchecked)), string(c.EffectiveState()), lastGood,
 		digestOf(p, "MD5"), digestOf(p, "SHA-1"), digestOf(p, "SHA-256"), digestOf(p, "SHA-512"), digestOf(p, "BLAKE3"), p.ID.String())
 }
 
@@ -113,7 +117,7 @@ func (l *lists) paths() (paths []string) {
 
 func (l *lists) publish() error {
 	for _, one := range l.all {
-		if err := one.publish(); err != nil {
+		if err := one.draft.Publish(); err != nil {
 			return err
 		}
 	}

@@ -2,14 +2,14 @@
 package report
 
 import (
-	"bufio"
 	"context"
-	"fmt"
 	"io"
-	"strconv"
-	"strings"
 	"time"
 
+	dto "github.com/prometheus/client_model/go"
+	"github.com/prometheus/common/expfmt"
+
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -25,60 +25,52 @@ type Sweep struct {
 // WriteMetrics writes a sweep, and the state of every drive, in Prometheus's text format.
 // With a nil catalogue, as when it could not be reached, it writes the sweep alone.
 func WriteMetrics(ctx context.Context, w io.Writer, catalogue sink.Catalogue, sweep Sweep) error {
-	out := bufio.NewWriter(w)
-	header := func(name, help string) {
-		fmt.Fprintf(out, "# HELP rollcall_%s %s\n# TYPE rollcall_%[1]s gauge\n", name, help)
+	var gauges []*gauge
+	newGauge := func(name, help string) *gauge {
+		gauges = append(gauges, &gauge{Name: new("rollcall_" + name), Help: &help, Type: dto.MetricType_GAUGE.Enum()})
+		return gauges[len(gauges)-1]
 	}
-	for _, m := range []struct {
-		name, help string
-		value      float64
-	}{
-		{"sweep_exit_status", "Exit status of the last sweep: 0 good, 1 could not run, 3 damage, 4 incomplete.", float64(sweep.ExitStatus)},
-		{"sweep_end_timestamp_seconds", "When the last sweep ended.", float64(sweep.Ended.Unix())},
-		{"sweep_duration_seconds", "How long it took.", sweep.Seconds},
-		{"sweep_files", "Files that it checked.", float64(sweep.Files)},
-		{"sweep_bytes", "Bytes that it checked.", float64(sweep.Bytes)},
-		{"sweep_due_files", "Files that were still due when it ended.", float64(sweep.Due)},
-		{"sweep_new_files", "Files that it found and that are not in the catalogue.", float64(sweep.New)},
-		{"sweep_offline_drives", "Drives that it could not find.", float64(sweep.Offline)},
-	} {
-		header(m.name, m.help)
-		fmt.Fprintf(out, "rollcall_%s %s\n", m.name, strconv.FormatFloat(m.value, 'f', -1, 64))
-	}
-	if catalogue == nil {
-		return out.Flush()
-	}
+	set(newGauge("sweep_exit_status", "Exit status of the last sweep: 0 good, 1 could not run, 3 damage, 4 incomplete."), sweep.ExitStatus)
+	set(newGauge("sweep_end_timestamp_seconds", "When the last sweep ended."), sweep.Ended.Unix())
+	set(newGauge("sweep_duration_seconds", "How long it took."), sweep.Seconds)
+	set(newGauge("sweep_files", "Files that it checked."), sweep.Files)
+	set(newGauge("sweep_bytes", "Bytes that it checked."), sweep.Bytes)
+	set(newGauge("sweep_due_files", "Files that were still due when it ended."), sweep.Due)
+	set(newGauge("sweep_new_files", "Files that it found and that are not in the catalogue."), sweep.New)
+	set(newGauge("sweep_offline_drives", "Drives that it could not find."), sweep.Offline)
 
-	drives, err := catalogue.Drives(ctx)
-	if err != nil {
-		return err
+	var status query.Status
+	var err error
+	if catalogue != nil {
+		status, err = query.LoadStatus(ctx, catalogue, sweep.Ended)
 	}
-	tallies := make([]sink.Tally, len(drives))
-	for i, d := range drives {
-		if tallies[i], err = catalogue.Tally(ctx, d.ID, sweep.Ended); err != nil {
-			return err
+	files, bytes := newGauge("drive_files", "Copies on record."), newGauge("drive_bytes", "Their size.")
+	oldest := newGauge("drive_oldest_check_timestamp_seconds", "The earliest last check; for a copy never checked, when the drive was added.")
+	problems := newGauge("drive_problem_files", "Copies that are known not to be good, by state.")
+	for _, d := range status.Drives {
+		drive := label("drive", d.Name)
+		if d.NeverChecked > 0 || d.OldestCheck.IsZero() {
+			d.OldestCheck = d.Added
+		}
+		set(files, d.Files, drive)
+		set(bytes, d.Bytes, drive)
+		set(oldest, d.OldestCheck.Unix(), drive)
+		for _, state := range query.TroubledStates {
+			set(problems, d.Troubled[state], drive, label("state", string(state)))
 		}
 	}
-	escape := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
-	perDrive := func(name, moreLabels string, value func(sink.Drive, sink.Tally) int64) {
-		for i, d := range drives {
-			fmt.Fprintf(out, "rollcall_%s{drive=\"%s\"%s} %d\n", name, escape.Replace(d.Name), moreLabels, value(d, tallies[i]))
+	for _, g := range gauges {
+		if err == nil && len(g.Metric) > 0 {
+			_, err = expfmt.MetricFamilyToText(w, g)
 		}
 	}
-	header("drive_files", "Copies on record.")
-	perDrive("drive_files", "", func(_ sink.Drive, t sink.Tally) int64 { return t.Files })
-	header("drive_bytes", "Their size.")
-	perDrive("drive_bytes", "", func(_ sink.Drive, t sink.Tally) int64 { return t.Bytes })
-	header("drive_oldest_check_timestamp_seconds", "The earliest last check; for a copy never checked, when the drive was added.")
-	perDrive("drive_oldest_check_timestamp_seconds", "", func(d sink.Drive, t sink.Tally) int64 {
-		if t.NeverChecked > 0 || t.OldestCheck.IsZero() {
-			return d.Added.Unix()
-		}
-		return t.OldestCheck.Unix()
-	})
-	header("drive_problem_files", "Copies that are known not to be good, by state.")
-	for _, state := range []sink.State{sink.Changed, sink.Missing, sink.Moved, sink.Unreadable, sink.Unstable} {
-		perDrive("drive_problem_files", `,state="`+string(state)+`"`, func(_ sink.Drive, t sink.Tally) int64 { return t.Troubled[state] })
-	}
-	return out.Flush()
+	return err
+}
+
+type gauge = dto.MetricFamily
+
+func label(name, value string) *dto.LabelPair { return &dto.LabelPair{Name: &name, Value: &value} }
+
+func set[T int | int64 | float64](g *gauge, value T, labels ...*dto.LabelPair) {
+	g.Metric = append(g.Metric, &dto.Metric{Label: labels, Gauge: &dto.Gauge{Value: new(float64(value))}})
 }

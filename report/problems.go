@@ -16,8 +16,6 @@ type problem struct {
 	premis.Finding
 }
 
-func isGood(c *sink.Copy) bool { return c.State == sink.OK && c.Dispute == "" }
-
 func appendCopyProblems(problems []problem, drive string, c *sink.Copy) []problem {
 	add := func(code, message string) {
 		problems = append(problems, problem{drive, c.Path, premis.Finding{Code: code, Severity: premis.SeverityError, Message: message}})

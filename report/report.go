@@ -2,13 +2,9 @@ package report
 
 import (
 	"cmp"
-	"context"
-	"fmt"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
-	"github.com/rollcall-archive/rollcall/internal/paths"
-	"github.com/rollcall-archive/rollcall/sink"
 )
 
 // defaultInterval is how long a copy may go unchecked, unless Options say otherwise.
@@ -58,20 +54,6 @@ type Summary struct {
 type Action struct {
 	Problem string `json:"problem"`
 	Command string `json:"command,omitempty"`
-}
-
-// checkTarget keeps a report off the drives, which are only ever read, and off the catalogue.
-func checkTarget(ctx context.Context, catalogue sink.Catalogue, path string) ([]sink.Drive, error) {
-	if paths.Resolved(path) == paths.Resolved(catalogue.Location()) {
-		return nil, fmt.Errorf("%s is the catalogue itself: give the report another name", path)
-	}
-	drives, err := catalogue.Drives(ctx)
-	for _, d := range drives {
-		if d.Root != "" && paths.Within(d.Root, path) {
-			return nil, fmt.Errorf("%s would lie on drive %s, which is never written to: put the report elsewhere", path, d.Name)
-		}
-	}
-	return drives, err
 }
 
 // newPage returns a page with its title, date and footer.

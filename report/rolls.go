@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -57,7 +58,7 @@ func (r *rolls) add(d *driveState, p *sink.Profile, c *sink.Copy) {
 		counted.order = len(r.counts)
 		d.rolls++
 	}
-	if counted.add(c.Size); p.Failed || !isGood(c) {
+	if counted.add(c.Size); p.Failed || !query.IsGood(c) {
 		counted.troubled++
 	}
 	r.counts[key] = counted

@@ -46,6 +46,15 @@ type Copy struct {
 	Checked, Good time.Time
 }
 
+// EffectiveState is the state to show and to judge by. A copy that differs from its vendor's
+// list counts as changed, even if it matches its own record.
+func (c Copy) EffectiveState() State {
+	if c.Dispute != "" && !c.State.Damaged() && c.State != Retired {
+		return Changed
+	}
+	return c.State
+}
+
 // Holding is a copy with the facts about its object that jobs need.
 type Holding struct {
 	Copy
@@ -97,7 +106,7 @@ type Tally struct {
 	NeverChecked int64
 	// OldestCheck is the earliest last check among the other copies.
 	OldestCheck time.Time
-	// Troubled counts copies by state, other than OK. A disputed copy counts as Changed.
+	// Troubled counts copies by their effective state, other than OK.
 	Troubled map[State]int64
 	// Failed counts the objects that have a finding of severity error.
 	Failed int64

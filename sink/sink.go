@@ -26,17 +26,32 @@ var (
 // Catalogue keeps objects, their copies and their history. It is safe for concurrent use.
 // Releases may add methods: to wrap a catalogue, embed this interface.
 type Catalogue interface {
+	Locker
+	DriveStore
+	RunStore
+	CopyReader
+	ObjectReader
 	Exchange
 	Survey
 
-	// Location says where the catalogue is, without any password.
-	Location() string
 	Close() error
+	// Compact thins the routine checks made before a time. Of each copy it keeps the first,
+	// the latest, and the one on either side of each failure. It returns how many it
+	// removed or, in a dry run, would remove.
+	Compact(ctx context.Context, before time.Time, dryRun bool) (int64, error)
+}
 
+// Locker keeps the users of a catalogue out of each other's way.
+type Locker interface {
 	// Lock takes a named lock among all users of the catalogue, or returns ErrBusy. The lock
 	// ends with the process at the latest.
 	Lock(ctx context.Context, name string) (unlock func(), err error)
+}
 
+// DriveStore knows where things are: the drives, and the catalogue itself.
+type DriveStore interface {
+	// Location says where the catalogue is, without any password.
+	Location() string
 	// Drives returns every drive, by name.
 	Drives(ctx context.Context) ([]Drive, error)
 	// AddDrive registers a drive together with the batch that holds its intellectual entity,
@@ -44,7 +59,10 @@ type Catalogue interface {
 	AddDrive(ctx context.Context, drive *Drive, entity *Batch) error
 	// UpdateDrive stores a drive's root, medium and settings.
 	UpdateDrive(ctx context.Context, drive Drive) error
+}
 
+// RunStore keeps runs, through which all records are written.
+type RunStore interface {
 	// BeginRun registers a run and sets its ID.
 	BeginRun(ctx context.Context, run *Run) error
 	// Commit stores a batch whole or not at all, and only once even if the connection drops.
@@ -54,7 +72,10 @@ type Catalogue interface {
 	EndRun(ctx context.Context, run *Run) error
 	// Runs returns the latest runs, newest first.
 	Runs(ctx context.Context, limit int) ([]Run, error)
+}
 
+// CopyReader finds the copies on a drive.
+type CopyReader interface {
 	// Copies streams the copies that a query selects. Retired copies are left out.
 	Copies(ctx context.Context, query CopyQuery) iter.Seq2[Holding, error]
 	// Paths returns the paths of the copies that are directly in a folder.
@@ -64,7 +85,10 @@ type Catalogue interface {
 	Sample(ctx context.Context, drive int64, n int) ([]Holding, error)
 	// Tally counts a drive's copies. Those last checked before due count as due.
 	Tally(ctx context.Context, drive int64, due time.Time) (Tally, error)
+}
 
+// ObjectReader finds objects and their history.
+type ObjectReader interface {
 	// Objects returns the stored form of those objects that exist, in the order asked.
 	Objects(ctx context.Context, ids ...uuid.UUID) ([]Object, error)
 	// Parts returns an object's parts of one category, in sequence.
@@ -73,11 +97,6 @@ type Catalogue interface {
 	Records(ctx context.Context, ids ...uuid.UUID) ([]Record, error)
 	// Agents returns every agent.
 	Agents(ctx context.Context) ([]premis.Agent, error)
-
-	// Compact thins the routine checks made before a time. Of each copy it keeps the first,
-	// the latest, and the one on either side of each failure. It returns how many it
-	// removed or, in a dry run, would remove.
-	Compact(ctx context.Context, before time.Time, dryRun bool) (int64, error)
 }
 
 // Record is an object with all that the catalogue knows of it.

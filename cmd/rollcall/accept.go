@@ -58,7 +58,7 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 					return err
 				}
 			}
-			_, err = a.conclude(ctx, pipeline.Accept(ctx, catalogue, options), func(s *story) {
+			_, err = a.conclude(ctx, pipeline.Accept(ctx, catalogue, options), func(s *summaryText) {
 				s.verdict("Accepted for " + units.Plural(s.Accepted, "file") + ", by " + text(options.Person))
 			})
 			return err

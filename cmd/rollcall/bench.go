@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -12,8 +11,9 @@ import (
 
 	"github.com/rollcall-archive/rollcall/bench"
 	"github.com/rollcall-archive/rollcall/hashing"
-	"github.com/rollcall-archive/rollcall/internal/page"
-	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/output"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -68,13 +68,8 @@ for PATH itself.`,
 }
 
 func (c *benchCommand) run(ctx context.Context, path string) (err error) {
-	if c.output != "" {
-		if paths.Within(path, c.output) {
-			return fmt.Errorf("%s would lie inside %s, which is only read: put the report elsewhere", c.output, path)
-		}
-		if err := c.checkOutput(c.output); err != nil {
-			return err
-		}
+	if err := c.checkOutput(ctx, c.output, sink.Drive{Root: path}); err != nil {
+		return err
 	}
 	c.complete(&c.options.Options)
 	c.options.Count = false
@@ -92,63 +87,82 @@ func (c *benchCommand) run(ctx context.Context, path string) (err error) {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(present(c.out, result, c.output), verdict(false, result.Incomplete()))
+	return cmp.Or(present(c.out, result, c.output), verdict(query.Verdict{Incomplete: result.Incomplete()}))
 }
 
-// checkOutput spares the user a long run that ends in a mistyped name.
-func (a *app) checkOutput(path string) error {
-	if address, err := a.address(); err == nil && paths.Resolved(address) == paths.Resolved(path) {
-		return fmt.Errorf("%s is the catalogue itself: give the report another name", path)
+// checkOutput spares the user a long run that ends in a refused or mistyped name.
+func (a *app) checkOutput(ctx context.Context, path string, more ...sink.Drive) error {
+	if path == "" {
+		return nil
 	}
-	draft, err := page.NewDraft(path)
+	address, _ := a.address() // without one there is no catalogue to keep clear of
+	// A comparison needs no catalogue, so one that cannot be reached is no error here.
+	_ = a.ifCatalogue(ctx, func(catalogue sink.Catalogue) error {
+		drives, err := catalogue.Drives(ctx)
+		more = append(more, drives...)
+		return err
+	})
+	if err := output.CheckApart(path, address, more...); err != nil {
+		return err
+	}
+	draft, err := atomicfile.New(path)
 	if err == nil {
 		draft.Discard()
 	}
 	return err
 }
 
-// consultCatalogue learns the kind of the user's catalogue and, if it exists, what it holds.
-func (c *benchCommand) consultCatalogue(ctx context.Context) error {
-	address, err := c.address()
+// ifCatalogue runs work on the user's catalogue if that exists, and makes none.
+func (a *app) ifCatalogue(ctx context.Context, work func(sink.Catalogue) error) error {
+	address, err := a.address()
 	if err != nil {
 		return err
 	}
+	server := ""
 	if isPostgres(address) {
-		c.options.Server = address
+		server = address
 	}
-	exists, err := bench.HasCatalogue(ctx, c.options.Server, address)
+	exists, err := bench.HasCatalogue(ctx, server, address)
 	// An address that is neither a server's nor a file's gets the usual error, which hides any password.
-	if foreign := c.options.Server == "" && strings.Contains(address, "://"); !foreign && !exists {
+	if foreign := server == "" && strings.Contains(address, "://"); !foreign && !exists {
 		return err
 	}
-	return c.withCatalogue(ctx, false, func(catalogue sink.Catalogue) (err error) {
-		c.options.Demand.Drives, err = bench.Holdings(ctx, catalogue)
+	return a.withCatalogue(ctx, false, work)
+}
+
+// consultCatalogue learns the kind of the user's catalogue and, if it exists, what it holds.
+func (c *benchCommand) consultCatalogue(ctx context.Context) error {
+	if address, _ := c.address(); isPostgres(address) {
+		c.options.Server = address
+	}
+	return c.ifCatalogue(ctx, func(catalogue sink.Catalogue) (err error) {
+		if c.options.Scratch != "" {
+			err = output.Check(ctx, catalogue, c.options.Scratch)
+		}
+		if err == nil {
+			c.options.Demand.Drives, err = bench.Holdings(ctx, catalogue)
+		}
 		return err
 	})
 }
 
 func (a *app) benchCompare() *cobra.Command {
-	var output string
+	var html string
 	command := &cobra.Command{
 		Use:     "compare A.json B.json",
 		Short:   "Set two saved results side by side",
 		Example: "  rollcall bench /media/usb --json > usb.json\n  rollcall bench /mnt/nas --json > nas.json\n  rollcall bench compare usb.json nas.json -o choice.html",
 		Args:    needs(2, 2, "two files, each saved from `rollcall bench PATH --json`"),
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(command *cobra.Command, args []string) error {
 			first, firstErr := bench.Load(args[0])
 			second, secondErr := bench.Load(args[1])
-			if err := cmp.Or(firstErr, secondErr); err != nil {
+			if err := cmp.Or(firstErr, secondErr, a.checkOutput(command.Context(), html)); err != nil {
 				return err
 			}
-			if output != "" {
-				if err := a.checkOutput(output); err != nil {
-					return err
-				}
-			}
-			return present(a.out, bench.Compare(first, second), output)
+			return present(a.out, bench.Compare(first, second), html)
 		},
 	}
-	command.Flags().VarP(value(&output, parseOutput), "output", "o", "also write a report with charts to this HTML `file`")
+	command.Flags().VarP(value(&html, parseOutput), "output", "o", "also write a report with charts to this HTML `file`")
 	return command
 }
 

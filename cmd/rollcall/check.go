@@ -24,7 +24,7 @@ No catalogue is used.`,
 		RunE: func(command *cobra.Command, args []string) error {
 			a.complete(&options.Options)
 			list.Path = args[0]
-			_, err := a.conclude(command.Context(), pipeline.Check(command.Context(), list, options), func(s *story) {
+			_, err := a.conclude(command.Context(), pipeline.Check(command.Context(), list, options), func(s *summaryText) {
 				s.out.line("Checked %s %s.", units.Plural(s.Files, "listed file"), s.effort())
 				s.lineIf(s.New, "Not in the list: %s.", units.Plural(s.New, "file"))
 				s.verdict("Every listed file matches")

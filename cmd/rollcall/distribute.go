@@ -55,11 +55,11 @@ func (a *app) withSpreader(ctx context.Context, d distribution, create bool, pat
 }
 
 // tell keeps a detached command from saying that all is well: nothing has been read yet.
-func (d distribution) tell(otherwise func(*story)) func(*story) {
+func (d distribution) tell(otherwise func(*summaryText)) func(*summaryText) {
 	if !d.detach {
 		return otherwise
 	}
-	return func(s *story) {
+	return func(s *summaryText) {
 		s.verdict("Queued " + units.Plural(s.Queued, "file") + s.onDrives() + " for the workers; none of them has been read yet")
 		s.next("%s shows the backlog, and then what was found", s.command("status"))
 	}
@@ -77,7 +77,7 @@ func (a *app) showCluster(status cluster.Status) (stuck bool) {
 	for _, b := range status.Backlog {
 		line := fmt.Sprintf("Backlog on %s: %s (%s) in %s", b.Drive, units.Plural(b.Files, "file"), units.Bytes(b.Bytes), units.Plural(b.Slices, "slice"))
 		if b.Slices > 0 && !b.Served {
-			line, stuck = line+"; "+pipeline.NoWorker, true
+			line, stuck = line+"; "+"no worker can reach the drive", true
 		}
 		if b.Failure != "" {
 			line, stuck = line+"; some work was not done: "+b.Failure, true

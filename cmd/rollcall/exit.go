@@ -6,6 +6,10 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/pipeline/exchange"
 )
 
 // The exit statuses. Scripts rely on them.
@@ -29,14 +33,23 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
-func verdict(damaged, incomplete bool) error {
+// verdict turns a verdict into the error that ends a command.
+func verdict(v query.Verdict) error {
 	switch {
-	case damaged:
+	case v.Damaged:
 		return errDamage
-	case incomplete:
+	case v.Incomplete:
 		return errIncomplete
 	}
 	return nil
+}
+
+func summaryVerdict(s pipeline.Summary) error {
+	return verdict(query.Verdict{Damaged: s.Damaged(), Incomplete: s.Incomplete()})
+}
+
+func exchangeVerdict(v exchange.Verdict) error {
+	return verdict(query.Verdict{Damaged: v.Damaged > 0, Incomplete: v.Incomplete > 0})
 }
 
 func exitStatus(ctx context.Context, err error) int {

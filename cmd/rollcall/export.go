@@ -101,5 +101,5 @@ func (a *app) runExport(ctx context.Context, catalogue sink.Catalogue, output st
 		a.out.line("Wrote %s to %s.", counted(tally{totals.Files, "file"},
 			tally{totals.Objects - totals.Files, "other object"}, tally{totals.Events, "event"}), name(output))
 	}
-	return verdict(totals.Damaged > 0, totals.Incomplete > 0)
+	return exchangeVerdict(totals.Verdict)
 }

@@ -157,7 +157,7 @@ func describeFinding(f premis.Finding) string {
 }
 
 // conclude runs a job, prints its results and its summary, and returns its verdict.
-func (a *app) conclude(ctx context.Context, job *pipeline.Job, tell func(*story)) (pipeline.Summary, error) {
+func (a *app) conclude(ctx context.Context, job *pipeline.Job, tell func(*summaryText)) (pipeline.Summary, error) {
 	summary, err := a.out.follow(job, nil)
 	// After a failure the totals may count what the catalogue did not get.
 	if err != nil && !interrupted(ctx, err) {
@@ -170,7 +170,7 @@ func (a *app) conclude(ctx context.Context, job *pipeline.Job, tell func(*story)
 		}
 		err = cmp.Or(err, emit(a.out, summaryOf[summaryLine]{summaryLine{Summary: summary, Interrupted: err != nil}}))
 	} else {
-		tell(&story{Summary: summary, out: a.out, cutShort: err != nil, db: a.db})
+		tell(&summaryText{Summary: summary, out: a.out, cutShort: err != nil, db: a.db})
 	}
-	return summary, cmp.Or(err, verdict(summary.Damaged(), summary.Incomplete()))
+	return summary, cmp.Or(err, summaryVerdict(summary))
 }

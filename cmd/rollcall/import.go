@@ -46,7 +46,7 @@ func (a *app) importRecords() *cobra.Command {
 				if results.finish(); err != nil {
 					return err
 				}
-				return cmp.Or(a.tellImported(totals), verdict(totals.Damaged > 0, totals.Incomplete > 0))
+				return cmp.Or(a.tellImported(totals), exchangeVerdict(totals.Verdict))
 			})
 		},
 	}
@@ -84,7 +84,7 @@ func (a *app) tellImported(totals exchange.Imported) error {
 		a.out.line("The catalogue had %s already, whose description stays as it was.", units.Plural(totals.Known, "object"))
 	}
 	if totals.Copies > 0 {
-		s := story{db: a.db}
+		s := summaryText{db: a.db}
 		s.Drives = totals.Drives
 		a.out.line("No file has been read: check them with %s.", s.command("verify"+s.driveFlag()))
 	}

@@ -1,14 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/rollcall-archive/rollcall/internal/batchsheet"
-	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -120,18 +120,13 @@ func (c *ingestCommand) transfers(args []string) ([]pipeline.Transfer, error) {
 // checkSources runs before the catalogue is opened, which may create it.
 func (c *ingestCommand) checkSources(transfers []pipeline.Transfer) error {
 	address, err := c.address()
-	if err != nil {
-		return err
-	}
 	for _, t := range transfers {
-		if !isPostgres(address) && paths.Within(t.Source, address) {
-			return fmt.Errorf("the catalogue would lie inside %s, and a source is never written to: name another with --db", t.Source)
-		}
+		err = cmp.Or(err, output.CheckCatalogue(address, t.Source))
 	}
-	return nil
+	return err
 }
 
-func (c *ingestCommand) tell(s *story) {
+func (c *ingestCommand) tell(s *summaryText) {
 	s.out.line("Recorded %s%s %s.", units.Plural(s.Added, "new file"), s.onDrives(), s.effort())
 	s.lineIf(s.AlreadyRecorded, "Already recorded, and not read again: %s.", units.Plural(s.AlreadyRecorded, "file"))
 	s.lineIf(s.Files-s.Added, "Checked or tried besides: %s.", units.Plural(s.Files-s.Added, "file"))

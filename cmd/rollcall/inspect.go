@@ -29,12 +29,12 @@ func (a *app) inspect() *cobra.Command {
 				a.out.say("%s", coreSetHint(summary.Unidentified))
 			}
 			if !a.out.json && err == nil && summary.Files != 1 {
-				s := story{Summary: summary, out: a.out}
+				s := summaryText{Summary: summary, out: a.out}
 				s.out.line("Inspected %s %s.", units.Plural(s.Files, "file"), s.effort())
 				s.leftOut()
 				s.verdict("No problems")
 			}
-			return cmp.Or(err, verdict(summary.Damaged(), summary.Incomplete()))
+			return cmp.Or(err, summaryVerdict(summary))
 		},
 	}
 	analysis.add(command)

@@ -2,9 +2,12 @@ package main
 
 import (
 	"context"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/rollcall-archive/rollcall/internal/output"
+	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -22,6 +25,9 @@ it is. To record that a file was converted to another format, see rollcall recor
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
 			if to == "" {
 				return usagef("name the target with --to")
+			}
+			if err := checkMigrationTarget(ctx, catalogue, to); err != nil {
+				return err
 			}
 			target, err := openCatalogue(ctx, to, true)
 			if err != nil {
@@ -50,4 +56,12 @@ it is. To record that a file was converted to another format, see rollcall recor
 	command.Flags().StringVar(&to, "to", "", "the empty `catalogue` to fill: a postgres:// URL or a SQLite file")
 	require(command, "to")
 	return command
+}
+
+// checkMigrationTarget keeps a new SQLite file off the drives. exchange.Migrate refuses the source itself.
+func checkMigrationTarget(ctx context.Context, from sink.DriveStore, to string) error {
+	if strings.Contains(to, "://") || paths.Resolved(to) == from.Location() {
+		return nil
+	}
+	return output.Check(ctx, from, to)
 }

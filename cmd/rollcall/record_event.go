@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange"
 )
 
@@ -82,7 +82,6 @@ derivatives, ingest their folder first.`,
 		}
 		return cmp.Or(err, r.done(recordedLine{Recorded: "migration", ID: derived.Object.String(), Event: derived.Event},
 			"Recorded %s as a derivative of %s: object %s%s.", name(args[1]), name(args[0]), derived.Object, where),
-			verdict(found.Status == pipeline.Invalid || found.Status == pipeline.Malformed || found.Status == pipeline.Rejected,
-				found.Status == pipeline.Unchecked))
+			verdict(query.Judge(string(found.Status))))
 	})
 }

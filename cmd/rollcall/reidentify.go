@@ -25,7 +25,7 @@ changes, and records an event for those alone.`,
 			if options.Analysis, err = analysis.load(ctx, a.out); err != nil {
 				return err
 			}
-			_, err = a.conclude(ctx, pipeline.Reidentify(ctx, catalogue, options), func(s *story) {
+			_, err = a.conclude(ctx, pipeline.Reidentify(ctx, catalogue, options), func(s *summaryText) {
 				s.out.line("Read %s%s %s.", units.Plural(s.Files, "file"), s.onDrives(), s.effort())
 				if options.DryRun {
 					s.verdict("The format would change for " + units.Plural(s.Reidentified, "file") + "; nothing was recorded")

@@ -22,7 +22,7 @@ of the drive. Where there is no good copy, nothing is changed.`,
 		Args:    needs(0, 0, "no argument: name a drive with --drive"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
 			a.complete(&options.Options)
-			_, err := a.conclude(ctx, pipeline.Repair(ctx, catalogue, options), func(s *story) {
+			_, err := a.conclude(ctx, pipeline.Repair(ctx, catalogue, options), func(s *summaryText) {
 				if options.DryRun {
 					s.out.line("This was a dry run: nothing was read or changed.")
 					s.Known = 0

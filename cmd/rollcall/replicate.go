@@ -22,7 +22,7 @@ overwritten. Run it again to resume, or to copy files that were added since.`,
 		Args:    needs(0, 0, "no argument: use --drive and --to"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
 			a.complete(&options.Options)
-			_, err := a.conclude(ctx, pipeline.Replicate(ctx, catalogue, options), func(s *story) {
+			_, err := a.conclude(ctx, pipeline.Replicate(ctx, catalogue, options), func(s *summaryText) {
 				s.out.line("Read %s%s %s.", units.Plural(s.Files, "file"), s.onDrives(), s.effort())
 				s.copies()
 				s.verdict("Every recorded file has its copy")

@@ -52,7 +52,7 @@ func (a *app) root() *cobra.Command {
 	}{
 		{"Take in and check:", []*cobra.Command{a.ingest(), a.verify(), a.inspect(), a.check()}},
 		{"Look at the catalogue:", []*cobra.Command{a.status(), a.list(), a.show()}},
-		{"Keep and mend copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept()}},
+		{"Keep and repair copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept()}},
 		{"Exchange records:", []*cobra.Command{a.record(), a.export(), a.importRecords(), a.migrate()}},
 		{"Report and plan:", []*cobra.Command{a.report(), a.bench()}},
 		{"Upkeep:", []*cobra.Command{a.signatures(), a.reidentify(), a.compact(), a.worker()}},

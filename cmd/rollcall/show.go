@@ -7,11 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/google/uuid"
 	"github.com/spf13/cobra"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
-	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -40,14 +39,14 @@ func (a *app) show() *cobra.Command {
 		Example: "  rollcall show HD01/roll_001/00001.tif\n  rollcall show /media/HD01/roll_001 --json",
 		Args:    needs(1, 1, "one id or path"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, args []string) error {
-			record, err := loadShown(ctx, catalogue, args[0], drive)
+			record, err := query.Show(ctx, catalogue, args[0], drive)
 			if err != nil {
 				return err
 			}
 			if a.out.json {
-				return emit(a.out, record)
+				return emit(a.out, shownOf(record))
 			}
-			record.describe(a.out)
+			shownOf(record).describe(a.out)
 			return nil
 		}),
 	}
@@ -56,50 +55,12 @@ func (a *app) show() *cobra.Command {
 	return command
 }
 
-func loadShown(ctx context.Context, catalogue sink.Catalogue, word, drive string) (shown, error) {
-	subject, err := pipeline.Find(ctx, catalogue, word, drive)
-	if err != nil {
-		return shown{}, err
+func shownOf(r query.Record) shown {
+	s := shown{Object: r.Object, Events: append([]premis.Event{}, r.Events...), Copies: []copyLine{}, Rights: r.Rights}
+	for _, c := range r.Copies {
+		s.Copies = append(s.Copies, copyLine{Drive: r.DriveNames[c.Drive], Path: c.Path, PathBase64: exactly(c.Path), State: c.EffectiveState(), LastGood: c.Good})
 	}
-	if subject.Undelivered {
-		return shown{}, fmt.Errorf("%q is in the vendor's list, but was never delivered", word)
-	}
-	records, err := catalogue.Records(ctx, subject.Object)
-	if err != nil {
-		return shown{}, err
-	}
-	if subject.Object == uuid.Nil || len(records) == 0 {
-		return shown{}, fmt.Errorf("%q is a folder of copies, with no record of its own: show a file in it", word)
-	}
-	drives, err := catalogue.Drives(ctx)
-	if err != nil {
-		return shown{}, err
-	}
-	s := shown{Object: records[0].Object, Events: append([]premis.Event{}, records[0].Events...), Copies: []copyLine{}}
-	for _, c := range records[0].Copies {
-		for _, d := range drives {
-			if d.ID == c.Drive {
-				s.Copies = append(s.Copies, copyLine{Drive: d.Name, Path: c.Path, PathBase64: exactly(c.Path), State: stateOf(c), LastGood: c.Good})
-			}
-		}
-	}
-	s.Rights, err = rightsOf(ctx, catalogue, s.Object.Rights)
-	return s, err
-}
-
-func rightsOf(ctx context.Context, catalogue sink.Catalogue, links []premis.RightsLink) (found []premis.RightsStatement, err error) {
-	if len(links) == 0 {
-		return nil, nil
-	}
-	for statement, err := range catalogue.RightsStatements(ctx) {
-		if err != nil {
-			return nil, err
-		}
-		if slices.Contains(links, premis.RightsLink(statement.Identifier)) {
-			found = append(found, statement)
-		}
-	}
-	return found, nil
+	return s
 }
 
 // relatedShown keeps a roll's thousand frames to one line.

@@ -4,13 +4,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"slices"
+	"strings"
 	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage/local"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline/cluster"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -42,9 +45,6 @@ type unplacedLine struct {
 	Unplaced int64 `json:"unplaced"`
 }
 
-func (l driveLine) damaged() bool    { return l.Changed+l.Missing+l.Moved+l.Faulty+l.Undelivered > 0 }
-func (l driveLine) incomplete() bool { return l.Unreadable+l.Unstable > 0 || l.Partial }
-
 func (a *app) status() *cobra.Command {
 	return &cobra.Command{
 		Use:   "status",
@@ -54,7 +54,7 @@ no file: the exit status is 3 if damage is known, and 4 if a file could not be r
 ingest has not finished or queued work has no worker.`,
 		Args: needs(0, 0, "no argument"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
-			lines, err := loadStatus(ctx, catalogue)
+			status, err := query.LoadStatus(ctx, catalogue, time.Now())
 			if err != nil {
 				return err
 			}
@@ -62,103 +62,74 @@ ingest has not finished or queued work has no worker.`,
 			if err != nil {
 				return err
 			}
-			unplaced, err := catalogue.Unplaced(ctx)
-			if err != nil {
-				return err
-			}
 			if a.out.json {
-				for _, line := range lines {
-					printLine(a.out, line, "")
+				for _, d := range status.Drives {
+					printLine(a.out, driveLineOf(d), "")
 				}
 			} else {
-				a.describeStatus(catalogue, lines)
+				a.describeStatus(catalogue.Location(), status.Drives)
 			}
 			stuck := a.showCluster(machines)
-			if unplaced > 0 {
-				printLine(a.out, unplacedLine{unplaced}, "Imported with no location, and so never checked: "+units.Plural(unplaced, "file"))
+			if n := status.Unplaced; n > 0 {
+				printLine(a.out, unplacedLine{n}, "Imported with no location, and so never checked: "+units.Plural(n, "file"))
 			}
-			return verdict(slices.ContainsFunc(lines, driveLine.damaged), stuck || unplaced > 0 || slices.ContainsFunc(lines, driveLine.incomplete))
+			return verdict(status.Verdict().With(query.Verdict{Incomplete: stuck}))
 		}),
 	}
 }
 
-func loadStatus(ctx context.Context, catalogue sink.Catalogue) ([]driveLine, error) {
-	drives, err := catalogue.Drives(ctx)
-	if err != nil {
-		return nil, err
+func driveLineOf(d query.Drive) driveLine {
+	return driveLine{
+		Drive: d.Name, Root: d.Root, RootBase64: exactly(d.Root), Files: d.Files, Bytes: d.Bytes,
+		NeverChecked: d.NeverChecked, OldestCheck: d.OldestCheck, Faulty: d.Failed, Undelivered: d.Undelivered, Partial: d.Settings.Partial,
+		Changed: d.Troubled[sink.Changed], Missing: d.Troubled[sink.Missing], Moved: d.Troubled[sink.Moved],
+		Unreadable: d.Troubled[sink.Unreadable], Unstable: d.Troubled[sink.Unstable],
 	}
-	lines := make([]driveLine, len(drives))
-	for i, d := range drives {
-		t, err := catalogue.Tally(ctx, d.ID, time.Now())
-		if err != nil {
-			return nil, err
-		}
-		lines[i] = driveLine{
-			Drive: d.Name, Root: d.Root, RootBase64: exactly(d.Root), Files: t.Files, Bytes: t.Bytes,
-			NeverChecked: t.NeverChecked, OldestCheck: t.OldestCheck, Faulty: t.Failed, Partial: d.Settings.Partial,
-			Changed: t.Troubled[sink.Changed], Missing: t.Troubled[sink.Missing], Moved: t.Troubled[sink.Moved],
-			Unreadable: t.Troubled[sink.Unreadable], Unstable: t.Troubled[sink.Unstable],
-		}
-		for _, err := range sink.Undelivered(ctx, catalogue, d) {
-			if err != nil {
-				return nil, err
-			}
-			lines[i].Undelivered++
-		}
-	}
-	return lines, nil
 }
 
-func (a *app) describeStatus(catalogue sink.Catalogue, lines []driveLine) {
-	a.out.line("Catalogue: %s", text(catalogue.Location()))
-	s := story{out: a.out, db: a.db}
-	if len(lines) == 0 {
+func (a *app) describeStatus(location string, drives []query.Drive) {
+	a.out.line("Catalogue: %s", text(location))
+	s := summaryText{out: a.out, db: a.db}
+	if len(drives) == 0 {
 		s.next("%s takes in the first drive", s.command("ingest PATH"))
 		return
 	}
 	table := tabwriter.NewWriter(a.out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "\nDRIVE\tFILES\tSIZE\tOLDEST CHECK\tPROBLEMS\tLAST SEEN AT")
-	for _, l := range lines {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", name(l.Drive), units.Count(l.Files), units.Bytes(l.Bytes), l.age(), l.problems(), l.place())
+	for _, d := range drives {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", name(d.Name), units.Count(d.Files), units.Bytes(d.Bytes),
+			oldestCheck(d), cmp.Or(strings.Join(d.Problems(), ", "), "none known"), lastSeenAt(d.Root))
 	}
 	_ = table.Flush() // the console keeps the error
 	a.out.line("")
-	if slices.ContainsFunc(lines, func(l driveLine) bool { return l.Partial }) {
-		s.next("run %s again on each drive whose ingest is unfinished", s.command("ingest PATH"))
+	advise := func(applies func(query.Drive) bool, advice, command string) {
+		if slices.ContainsFunc(drives, applies) {
+			s.next(advice, s.command(command))
+		}
 	}
-	if slices.ContainsFunc(lines, func(l driveLine) bool { return l.damaged() || l.Unreadable+l.Unstable > 0 }) {
-		s.next("%s names the files with problems", s.command("list --problems"))
-	}
-	if slices.ContainsFunc(lines, func(l driveLine) bool { return l.Undelivered > 0 }) {
-		s.next("%s names the files that were not delivered", s.command("report --drive NAME -o vendor.html"))
-	}
-	if slices.ContainsFunc(lines, func(l driveLine) bool { return l.NeverChecked > 0 }) {
-		s.next("%s checks the files, those never checked first", s.command("verify"))
-	}
+	advise(func(d query.Drive) bool { return d.Settings.Partial }, "run %s again on each drive whose ingest is unfinished", "ingest PATH")
+	advise(func(d query.Drive) bool { return d.Verdict().Damaged || len(d.Troubled) > 0 }, "%s names the files with problems", "list --problems")
+	advise(func(d query.Drive) bool { return d.Undelivered > 0 }, "%s names the files that were not delivered", "report --drive NAME -o vendor.html")
+	advise(func(d query.Drive) bool { return d.NeverChecked > 0 }, "%s checks the files, those never checked first", "verify")
 }
 
-func (l driveLine) age() string {
-	switch l.NeverChecked {
-	case l.Files:
+func oldestCheck(d query.Drive) string {
+	switch d.NeverChecked {
+	case d.Files:
 		return "never"
 	case 0:
-		return l.OldestCheck.Local().Format("2006-01-02 15:04")
+		return d.OldestCheck.Local().Format("2006-01-02 15:04")
 	}
-	return "never, for " + units.Count(l.NeverChecked)
+	return "never, for " + units.Count(d.NeverChecked)
 }
 
-func (l driveLine) problems() string {
-	problems := listTallies(tally{l.Changed, "changed"}, tally{l.Missing, "missing"}, tally{l.Moved, "moved"},
-		tally{l.Unreadable, "unreadable"}, tally{l.Unstable, "unstable"}, tally{l.Faulty, "faulty"}, tally{l.Undelivered, "not delivered"})
-	if l.Partial {
-		problems = joinWords(", ", problems, "ingest unfinished")
+// lastSeenAt reads no file, so it cannot tell another disk from the drive.
+func lastSeenAt(root string) string {
+	if v, err := local.Open(root); err == nil {
+		defer v.Close()
+		if empty, err := walk.IsEmpty(v); err == nil && !empty {
+			return name(root)
+		}
 	}
-	return cmp.Or(problems, "none known")
-}
-
-func (l driveLine) place() string {
-	if _, err := os.Stat(l.Root); err != nil {
-		return name(l.Root) + " (not there now)"
-	}
-	return name(l.Root)
+	return name(root) + " (not there now)"
 }

@@ -1,20 +1,13 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/report"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -23,6 +16,8 @@ type verifyCommand struct {
 	options pipeline.VerifyOptions
 	metrics string
 	spread  distribution
+	// mounts are the places of drives that the catalogue may not know yet.
+	mounts []sink.Drive
 }
 
 func (a *app) verify() *cobra.Command {
@@ -66,6 +61,7 @@ func (c *verifyCommand) run(ctx context.Context) error {
 	if len(c.options.Drives) > 1 && (c.options.At != "" || c.options.Force) {
 		return usagef("--at and --force go with one --drive")
 	}
+	c.mounts = []sink.Drive{{Root: c.options.At}}
 	opened := false
 	err := c.withSpreader(ctx, c.spread, false, c.options.Wait, func(catalogue sink.Catalogue, spreader pipeline.Spreader) error {
 		opened, c.options.Spread = true, spreader
@@ -78,43 +74,15 @@ func (c *verifyCommand) run(ctx context.Context) error {
 }
 
 func (c *verifyCommand) sweep(ctx context.Context, catalogue sink.Catalogue) error {
+	if err := c.checkMetrics(ctx, catalogue); err != nil {
+		return err
+	}
 	c.complete(&c.options.Options)
 	summary, err := c.conclude(ctx, pipeline.Verify(ctx, catalogue, c.options), c.spread.tell(tellVerify))
 	return c.withMetrics(ctx, catalogue, summary, err)
 }
 
-// withMetrics also writes a sweep that could not run: last night's file would say all is well.
-func (c *verifyCommand) withMetrics(ctx context.Context, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
-	if c.metrics == "" {
-		return outcome
-	}
-	sweep := report.Sweep{Ended: time.Now(), Seconds: s.Seconds, ExitStatus: exitStatus(ctx, outcome),
-		Files: s.Files, Bytes: s.Bytes, Due: s.Due, New: s.New, Offline: s.Offline}
-	if sweep.ExitStatus == exitCouldNotRun {
-		catalogue = nil
-	}
-	var metrics bytes.Buffer
-	err := report.WriteMetrics(context.WithoutCancel(ctx), &metrics, catalogue, sweep)
-	if err == nil {
-		// A collector must never see half a file.
-		partial := fmt.Sprintf("%s.%d.tmp", c.metrics, os.Getpid())
-		if err = os.WriteFile(partial, metrics.Bytes(), 0o666); err == nil {
-			err = os.Rename(partial, c.metrics)
-		}
-		_ = os.Remove(partial)
-	}
-	if err == nil {
-		return outcome
-	}
-	err = fmt.Errorf("cannot write the metrics to %s: %w", c.metrics, cmp.Or(errors.Unwrap(err), err))
-	if outcome == nil {
-		return err
-	}
-	c.out.say("rollcall: %s", text(err.Error()))
-	return outcome
-}
-
-func tellVerify(s *story) {
+func tellVerify(s *summaryText) {
 	s.out.line("Checked %s%s %s.", units.Plural(s.Files, "file"), s.onDrives(), s.effort())
 	s.lineIf(s.NotDue, "Not due yet: %s.", units.Plural(s.NotDue, "file"))
 	s.lineIf(s.Due, "Still due: %s (%s). The next sweep starts with them.", units.Plural(s.Due, "file"), units.Bytes(s.DueBytes))

@@ -70,6 +70,7 @@ func (c *workerCommand) parse() (schedule cluster.Schedule, err error) {
 		if c.options.Mounts[drive], err = filepath.Abs(path); err != nil {
 			return schedule, err
 		}
+		c.sweep.mounts = append(c.sweep.mounts, sink.Drive{Name: drive, Root: path})
 	}
 	if len(c.mounts) == 0 && c.schedule == "" && !c.setup {
 		return schedule, usagef("name the drives that this machine can reach, with --mount DRIVE=PATH")
@@ -91,6 +92,9 @@ func (c *workerCommand) run(ctx context.Context) error {
 		if c.setup {
 			c.out.say("The catalogue and its queue are ready.")
 			return nil
+		}
+		if err := c.sweep.checkMetrics(ctx, catalogue); err != nil {
+			return err
 		}
 		c.complete(&c.options.Options)
 		if c.options.Analysis, err = c.analysis.load(ctx, c.out); err != nil {

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 )
 
 const releasePrefix = "release-"
@@ -40,16 +42,15 @@ func (s Store) publish(files releaseFiles) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	pointer := releaseFile{name: pointerFile, data: []byte(filepath.Base(dir) + "\n")}
 	err = os.Chmod(dir, 0o755)
-	for _, file := range []releaseFile{files.formats, files.containers, pointer} {
+	for _, file := range []releaseFile{files.formats, files.containers} {
 		if err == nil && file.present() {
-			err = writeSynced(filepath.Join(dir, file.name), file.data)
+			err = atomicfile.WriteBytes(filepath.Join(dir, file.name), file.data)
 		}
 	}
 	if err == nil {
 		syncDir(dir)
-		err = os.Rename(filepath.Join(dir, pointerFile), filepath.Join(s.Dir, pointerFile))
+		err = atomicfile.WriteBytes(filepath.Join(s.Dir, pointerFile), []byte(filepath.Base(dir)+"\n"))
 	}
 	if err != nil {
 		return "", errors.Join(err, os.RemoveAll(dir))
@@ -75,15 +76,6 @@ func (s Store) tidy(previous string) {
 			_ = os.RemoveAll(dir)
 		}
 	}
-}
-
-func writeSynced(path string, data []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(data)
-	return errors.Join(err, file.Sync(), file.Close())
 }
 
 // syncDir makes a folder's entries durable on the systems that allow it.

@@ -4,6 +4,8 @@ import (
 	_ "embed" // for the layout and its style
 	"html/template"
 	"io"
+
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 )
 
 //go:embed page.html
@@ -27,14 +29,4 @@ func (p *Page) WriteHTML(w io.Writer) error {
 }
 
 // Save writes the page as HTML to a file, whole or not at all.
-func (p *Page) Save(path string) error {
-	draft, err := NewDraft(path)
-	if err != nil {
-		return err
-	}
-	defer draft.Discard()
-	if err := p.WriteHTML(draft); err != nil {
-		return draft.failure(err)
-	}
-	return draft.Publish()
-}
+func (p *Page) Save(path string) error { return atomicfile.Write(path, p.WriteHTML) }

@@ -2,8 +2,6 @@ package page
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -91,33 +89,5 @@ func TestBarsShowOneInAMillionButNotNone(t *testing.T) {
 	bars := scaled([]Bar{{Value: 1e6}, {Value: 5e5}, {Value: 1}, {Value: 0}})
 	if bars[0].Value != 100 || bars[1].Value != 50 || bars[2].Value <= 0 || bars[3].Value != 0 {
 		t.Errorf("bars of %v", bars)
-	}
-}
-
-func TestDraftIsWholeOrAbsent(t *testing.T) {
-	folder := t.TempDir()
-	path := filepath.Join(folder, "page.html")
-	for _, step := range []struct {
-		content string
-		publish bool
-		want    string
-	}{{"first", true, "first"}, {"half of the second", false, "first"}, {"third", true, "third"}} {
-		draft, err := NewDraft(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if fmt.Fprint(draft, step.content); step.publish {
-			err = draft.Publish()
-		}
-		draft.Discard()
-		got, _ := os.ReadFile(path)
-		if entries, _ := os.ReadDir(folder); err != nil || string(got) != step.want || len(entries) != 1 {
-			t.Errorf("after %q the file has %q, among %d files: %v", step.content, got, len(entries), err)
-		}
-	}
-	for _, bad := range []string{folder, filepath.Join(folder, "absent", "page.html")} {
-		if _, err := NewDraft(bad); err == nil || !strings.HasPrefix(err.Error(), "cannot write "+bad+": ") {
-			t.Errorf("a draft of %s: %v", bad, err)
-		}
 	}
 }

@@ -32,3 +32,6 @@ func Relative(folder, path string) string {
 	}
 	return filepath.ToSlash(rel)
 }
+
+// Overlap reports whether one of two folders is, or lies under, the other.
+func Overlap(a, b string) bool { return Within(a, b) || Within(b, a) }

@@ -16,6 +16,7 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 	"github.com/riverqueue/river/rivermigrate"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -60,10 +61,7 @@ func Open(ctx context.Context, catalogue sink.Catalogue) (*Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	unlock, err := s.Lock(ctx, "the queue's schema")
-	for errors.Is(err, sink.ErrBusy) && pause(ctx, 50*time.Millisecond) == nil {
-		unlock, err = s.Lock(ctx, "the queue's schema")
-	}
+	unlock, err := locks.Wait(ctx, s, locks.QueueSchema, locks.Forever)
 	if err != nil {
 		return nil, err
 	}

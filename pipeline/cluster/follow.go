@@ -4,12 +4,12 @@ import (
 	"context"
 	"time"
 
-	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/distribute"
 )
 
 const poll = 100 * time.Millisecond
 
-func (c *campaign) Follow(ctx context.Context, each func(pipeline.Slice, []byte, string) error) error {
+func (c *spreader) Follow(ctx context.Context, each func(distribute.Slice, []byte, string) error) error {
 	if c.options.Detach {
 		return nil
 	}
@@ -24,12 +24,12 @@ func (c *campaign) Follow(ctx context.Context, each func(pipeline.Slice, []byte,
 	return err
 }
 
-func (c *campaign) follow(ctx context.Context, each func(pipeline.Slice, []byte, string) error) error {
+func (c *spreader) follow(ctx context.Context, each func(distribute.Slice, []byte, string) error) error {
 	// Patience is counted in rounds, so that it does not run out while the server is away.
 	alone := map[int64]time.Duration{}
 	for left, round := len(c.drives), 0; left > 0; round++ {
 		if round%int(heartbeat/poll) == 0 {
-			if err := c.oversee(ctx, alone); err != nil {
+			if err := c.giveUpUnserved(ctx, alone); err != nil {
 				return err
 			}
 		}
@@ -44,7 +44,7 @@ func (c *campaign) follow(ctx context.Context, each func(pipeline.Slice, []byte,
 	return nil
 }
 
-func (c *campaign) report(ctx context.Context, each func(pipeline.Slice, []byte, string) error) (int, error) {
+func (c *spreader) report(ctx context.Context, each func(distribute.Slice, []byte, string) error) (int, error) {
 	type ending struct {
 		Number              int
 		Drive, Files, Bytes int64
@@ -59,15 +59,15 @@ func (c *campaign) report(ctx context.Context, each func(pipeline.Slice, []byte,
 	numbers := make([]int, len(endings))
 	for i, e := range endings {
 		numbers[i] = e.Number
-		if err := each(pipeline.Slice{Drive: e.Drive, Files: e.Files, Bytes: e.Bytes}, e.Outcome, e.Failure); err != nil {
+		if err := each(distribute.Slice{Drive: e.Drive, Files: e.Files, Bytes: e.Bytes}, e.Outcome, e.Failure); err != nil {
 			return 0, err
 		}
 	}
 	return len(endings), c.exec(ctx, `UPDATE slices SET reported = true, outcome = NULL WHERE campaign = $1 AND number = ANY ($2)`, c.id, numbers)
 }
 
-// oversee gives up on the drives that have had no worker for too long.
-func (c *campaign) oversee(ctx context.Context, alone map[int64]time.Duration) error {
+// giveUpUnserved gives up on the drives that have had no worker for too long.
+func (c *spreader) giveUpUnserved(ctx context.Context, alone map[int64]time.Duration) error {
 	if err := c.rescue(ctx); err != nil {
 		return err
 	}
@@ -83,7 +83,7 @@ func (c *campaign) oversee(ctx context.Context, alone map[int64]time.Duration) e
 		}
 		if err == nil && alone[d.Drive] > max(c.options.Patience, 2*heartbeat) {
 			err = c.exec(ctx, `UPDATE slices SET done_at = now(), failure = $3 WHERE campaign = $1 AND drive_id = $2 AND done_at IS NULL`,
-				c.id, d.Drive, pipeline.NoWorker)
+				c.id, d.Drive, distribute.NoWorker)
 		}
 	}
 	return err

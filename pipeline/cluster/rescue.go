@@ -3,7 +3,7 @@ package cluster
 import (
 	"context"
 
-	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/distribute"
 )
 
 // served says whether a worker that was heard within $1 has the drive of s.
@@ -32,7 +32,7 @@ func (c *Cluster) rescue(ctx context.Context) error {
 func (c *Cluster) tidy(ctx context.Context) error {
 	if err := c.exec(ctx, `UPDATE slices s SET done_at = now(), failure = $3 FROM campaigns c
 		WHERE c.id = s.campaign AND c.created_at < now() - $2::interval AND s.done_at IS NULL AND (NOT c.started OR NOT `+served+`)`,
-		abandoned, abandoned, pipeline.NoWorker); err != nil {
+		abandoned, abandoned, distribute.NoWorker); err != nil {
 		return err
 	}
 	if err := c.exec(ctx, `DELETE FROM river_job j USING slices s

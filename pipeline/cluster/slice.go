@@ -10,9 +10,9 @@ import (
 
 	"github.com/riverqueue/river"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/units"
-	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/distribute"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -62,7 +62,7 @@ func (w *worker) keepAlive(ctx context.Context, job sliceJob, stop func()) {
 
 func (w *worker) run(ctx context.Context, job sliceJob) error {
 	type pending struct {
-		pipeline.Slice
+		distribute.Slice
 		// For a last slice: whether others of its drive are open, and whether any failed.
 		Early, Flawed bool
 	}
@@ -81,7 +81,7 @@ func (w *worker) run(ctx context.Context, job sliceJob) error {
 		return errNotYet
 	}
 	// The lock keeps out a run on one machine, such as a repair, but not other slices.
-	unlock, err := w.server.LockShared(ctx, ledger.DriveLock(drive.Name))
+	unlock, err := w.server.LockShared(ctx, locks.Drive(drive.Name))
 	if errors.Is(err, sink.ErrBusy) {
 		return errNotYet
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
 	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/distribute"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -33,21 +34,21 @@ type worker struct {
 	*Cluster
 	WorkerOptions
 	id     uuid.UUID
-	runner *pipeline.Runner
+	runner *distribute.Runner
 	client *river.Client[pgx.Tx]
 
 	mu sync.Mutex
-	// serving has the drives that are within reach now, and told the last word on each mount.
+	// serving has the drives that are within reach now, and logged the last message on each mount.
 	serving map[int64]sink.Drive
-	told    map[string]string
-	// looked has when each mount was last tried. Only a drive's arrival is watched more closely.
+	logged  map[string]string
+	// looked has when each mount was last tried. A drive that is new to the catalogue is tried at once.
 	looked map[string]time.Time
 }
 
 // Work runs slices until ctx ends. Then it hands back those that it has begun.
 func (c *Cluster) Work(ctx context.Context, options WorkerOptions) (err error) {
-	w := &worker{Cluster: c, WorkerOptions: options, id: uuid.New(), serving: map[int64]sink.Drive{}, told: map[string]string{}, looked: map[string]time.Time{}}
-	if w.runner, err = pipeline.NewRunner(c.server, options.RunnerOptions); err != nil {
+	w := &worker{Cluster: c, WorkerOptions: options, id: uuid.New(), serving: map[int64]sink.Drive{}, logged: map[string]string{}, looked: map[string]time.Time{}}
+	if w.runner, err = distribute.NewRunner(c.server, options.RunnerOptions); err != nil {
 		return err
 	}
 	defer w.runner.Close()
@@ -69,7 +70,7 @@ func (c *Cluster) Work(ctx context.Context, options WorkerOptions) (err error) {
 		return err
 	}
 	var loops sync.WaitGroup
-	loops.Go(func() { w.every(ctx, heartbeat/4, w.survey) })
+	loops.Go(func() { w.every(ctx, heartbeat/4, w.probeMounts) })
 	loops.Go(func() { w.every(ctx, heartbeat, w.beat) })
 	loops.Go(func() { w.every(ctx, time.Hour, w.tidy) })
 	loops.Wait()
@@ -104,8 +105,8 @@ func (w *worker) beat(ctx context.Context) error {
 	return w.rescue(ctx)
 }
 
-// survey takes up the queue of each drive that has come within reach, and drops the others'.
-func (w *worker) survey(ctx context.Context) error {
+// probeMounts takes up the queue of each drive that has come within reach, and drops the others'.
+func (w *worker) probeMounts(ctx context.Context) error {
 	drives, err := w.server.Drives(ctx)
 	if err != nil {
 		return err
@@ -113,7 +114,7 @@ func (w *worker) survey(ctx context.Context) error {
 	for name, root := range w.Mounts {
 		i := slices.IndexFunc(drives, func(d sink.Drive) bool { return d.Name == name })
 		if i < 0 {
-			w.tell(name, "Drive "+name+" is not in the catalogue yet.")
+			w.logChange(name, "Drive "+name+" is not in the catalogue yet.")
 			continue
 		}
 		if time.Since(w.looked[name]) < heartbeat {
@@ -125,18 +126,18 @@ func (w *worker) survey(ctx context.Context) error {
 			return ctx.Err()
 		}
 		if unreachable != nil {
-			w.tell(name, fmt.Sprintf("Taking no work: %v.", unreachable))
+			w.logChange(name, fmt.Sprintf("Taking no work: %v.", unreachable))
 		} else {
-			w.tell(name, fmt.Sprintf("Serving drive %s at %s.", name, root))
+			w.logChange(name, fmt.Sprintf("Serving drive %s at %s.", name, root))
 		}
 		err = errors.Join(err, w.serve(ctx, drives[i], unreachable == nil))
 	}
 	return err
 }
 
-func (w *worker) tell(mount, news string) {
-	if w.told[mount] != news {
-		w.told[mount] = news
+func (w *worker) logChange(mount, news string) {
+	if w.logged[mount] != news {
+		w.logged[mount] = news
 		w.Log(news)
 	}
 }

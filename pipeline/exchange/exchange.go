@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -27,9 +29,9 @@ type reporter struct {
 }
 
 func (r reporter) tell(result pipeline.Result) {
-	if sink.State(result.Status).Damaged() {
+	if v := job.Judge(result.Status); v.Damaged {
 		r.verdict.Damaged++
-	} else if result.Status != "" {
+	} else if v.Incomplete {
 		r.verdict.Incomplete++
 	}
 	if r.to != nil {
@@ -42,23 +44,21 @@ func (r reporter) remark(format string, args ...any) {
 }
 
 // inRun registers a run around work that commits batches.
-func inRun(ctx context.Context, catalogue sink.Catalogue, options pipeline.Options, command string, work func(*sink.Run) error) error {
+func inRun(ctx context.Context, catalogue sink.RunStore, options pipeline.Options, command string, work func(*sink.Run) error) error {
 	_, links := options.Agents()
-	run := sink.Run{Command: command, Agent: links[0].Value, Started: ledger.Now()}
+	run := sink.Run{Command: command, Agent: links[0].Value, Started: history.Now()}
 	if err := catalogue.BeginRun(ctx, &run); err != nil {
 		return err
 	}
 	if err := work(&run); err != nil {
 		return err
 	}
-	run.Ended = ledger.Now()
+	run.Ended = history.Now()
 	return catalogue.EndRun(ctx, &run)
 }
 
-const importLock = "the import"
-
 // locked runs work while it holds the named locks. It waits for none.
-func locked(ctx context.Context, catalogue sink.Catalogue, names []string, work func() error) error {
+func locked(ctx context.Context, catalogue sink.Locker, names []string, work func() error) error {
 	for _, name := range names {
 		unlock, err := catalogue.Lock(ctx, name)
 		if errors.Is(err, sink.ErrBusy) {
@@ -78,14 +78,14 @@ func Migrate(ctx context.Context, from, to sink.Catalogue) (counts []sink.TableC
 	if from.Location() == to.Location() {
 		return nil, fmt.Errorf("%s is both source and target: name another catalogue with --to", to.Location())
 	}
-	err = locked(ctx, from, []string{importLock, ledger.RegistryLock}, func() error {
+	err = locked(ctx, from, []string{locks.Import, locks.Registry}, func() error {
 		drives, err := from.Drives(ctx)
 		if err != nil {
 			return err
 		}
 		var names []string
 		for _, d := range drives {
-			names = append(names, ledger.DriveLock(d.Name))
+			names = append(names, locks.Drive(d.Name))
 		}
 		return locked(ctx, from, names, func() error {
 			counts, err = from.CopyInto(ctx, to)

@@ -12,7 +12,9 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/hashing/manifest"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -24,62 +26,54 @@ var bagAlgorithms = hashing.SetOf(hashing.MD5, hashing.SHA256)
 // bag is a bag in the making.
 type bag struct {
 	*export
-	folder  string
-	tags    *manifest.BagWriter
-	volumes map[int64]volume.Volume
-	buffer  []byte
+	folder string
+	tags   *manifest.BagWriter
 	// records are the digests of premisTag.
 	records hashing.Digests
 }
 
+// errNotWhole gives up a bag whose faults have been reported.
+var errNotWhole = errors.New("the payload is not whole")
+
 // exportBag gives the bag its name only if every file in it matched its record.
-func exportBag(ctx context.Context, catalogue sink.Catalogue, draft, target string, options ExportOptions, totals *Exported) error {
-	if entries, err := os.ReadDir(target); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s exists: name a new or empty folder for the bag", target)
+func exportBag(ctx context.Context, catalogue sink.Catalogue, path string, options ExportOptions, totals *Exported) error {
+	if entries, err := os.ReadDir(path); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s exists: name a new or empty folder for the bag", paths.Resolved(path))
 	}
 	x, err := newExport(ctx, catalogue, options, totals)
 	if err != nil {
 		return err
 	}
-	b := &bag{export: x, folder: draft, volumes: map[int64]volume.Volume{}, buffer: make([]byte, 1<<20)}
-	defer b.close()
-	if err := os.MkdirAll(filepath.Join(draft, filepath.Dir(premisTag)), 0o777); err != nil {
-		return fmt.Errorf("cannot write %s: %w", target, volume.Cause(err))
+	err = atomicfile.WriteFolder(path, func(draft string) error { return (&bag{export: x, folder: draft}).fill(ctx) })
+	if errors.Is(err, errNotWhole) {
+		totals.Files, err = 0, nil
+		x.remark("No bag was made: it would vouch for a set of files that is not whole.")
+	}
+	return err
+}
+
+func (b *bag) fill(ctx context.Context) (err error) {
+	if err := os.Mkdir(filepath.Join(b.folder, filepath.Dir(premisTag)), 0o777); err != nil {
+		return err
 	}
 	if b.tags, err = manifest.NewBagWriter(b.createTag, bagAlgorithms); err != nil {
 		return err
 	}
-	if err := b.payload(ctx); err != nil {
+	defer b.tags.Close() // it has something left to do only for a bag that is given up
+	switch _, err := job.Do(ctx, b.Options, b.payload, b.tell); {
+	case err != nil:
 		return err
+	case b.totals.Verdict != Verdict{}:
+		return errNotWhole
+	case b.totals.Files == 0:
+		return errNothing
 	}
-	if totals.Verdict != (Verdict{}) {
-		totals.Files = 0
-		x.remark("No bag was made: it would vouch for a set of files that is not whole.")
-		return nil
-	}
-	if err := b.finish(ctx); err != nil {
-		return err
-	}
-	if err := os.Remove(target); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return os.Rename(draft, target)
-}
-
-func (b *bag) close() {
-	for _, v := range b.volumes {
-		if v != nil {
-			_ = v.Close() // nothing was written through it
-		}
-	}
-	if b.tags != nil {
-		_ = b.tags.Close() // it has something left to do only for a bag that is given up
-	}
+	return b.finish(ctx)
 }
 
 func (b *bag) finish(ctx context.Context) error {
 	files, stream := b.totals.Files, hashing.NewStream(bagAlgorithms)
-	err := createFile(filepath.Join(b.folder, premisTag), func(w io.Writer) error { return b.xml(ctx, io.MultiWriter(w, stream), PREMIS) })
+	err := atomicfile.Write(filepath.Join(b.folder, premisTag), func(w io.Writer) error { return b.xml(ctx, io.MultiWriter(w, stream), PREMIS) })
 	if b.totals.Files, b.records = files, stream.Sum(); err != nil {
 		return err
 	}

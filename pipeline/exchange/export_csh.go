@@ -10,7 +10,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
-	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/stage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/premis/csh"
 )
@@ -24,7 +24,7 @@ func (x *export) csh(ctx context.Context, w io.Writer) error {
 		}
 		d.Events = slices.Concat(inherited.Events, d.Events)
 		if len(inherited.Events) > 0 {
-			slices.SortStableFunc(d.Events, func(a, b premis.Event) int { return stage.When(a.DateTime).Compare(stage.When(b.DateTime)) })
+			slices.SortStableFunc(d.Events, func(a, b premis.Event) int { return history.TimeOf(a.DateTime).Compare(history.TimeOf(b.DateTime)) })
 		}
 		err := encoder.File(d)
 		if errors.Is(err, csh.ErrIncomplete) {

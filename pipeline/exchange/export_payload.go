@@ -2,134 +2,98 @@ package exchange
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"math"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"unicode/utf8"
 
-	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
 )
 
 // payload copies each object once, from the first drive that has it.
-func (b *bag) payload(ctx context.Context) error {
+func (b *bag) payload(ctx context.Context, run *job.Run) error {
+	volumes := map[int64]storage.Volume{}
 	for c, err := range b.selected.Copies(ctx, false) {
-		if err == nil && !c.Also {
-			err = b.add(ctx, c)
-		}
 		if err != nil {
 			return err
 		}
-	}
-	if b.totals.Files == 0 && b.totals.Verdict == (Verdict{}) {
-		return errNothing
-	}
-	return nil
-}
-
-// open returns nil for a file that it has reported.
-func (b *bag) open(c selection.Copy) volume.File {
-	v, tried := b.volumes[c.On.ID]
-	if !tried {
-		var err error
-		if v, err = attach(c.On.Root); err != nil {
-			b.tell(pipeline.Result{Drive: c.On.Name, Status: pipeline.Offline, Message: fmt.Sprintf("%s: %v", c.On.Root, volume.Cause(err))})
+		if c.Also {
+			continue
 		}
-		b.volumes[c.On.ID] = v
-	}
-	if v == nil {
-		return nil
-	}
-	f, err := v.Open(c.Path, volume.Cached)
-	switch {
-	case err == nil:
-		return f
-	case volume.Absent(err):
-		b.about(c, pipeline.Missing, "")
-	default:
-		b.about(c, pipeline.Unreadable, volume.Cause(err).Error())
+		v, tried := volumes[c.On.ID]
+		if !tried {
+			v, err = drives.Locate(ctx, run, b.catalogue, c.On, drives.Search{})
+			if volumes[c.On.ID] = v; err == nil {
+				defer v.Close()
+			}
+		}
+		if v != nil {
+			err = b.add(ctx, run, v, c)
+		}
+		if err := drives.ReportUnavailable(run, err); err != nil {
+			return err
+		}
 	}
 	return nil
-}
-
-func attach(root string) (volume.Volume, error) {
-	v, err := volume.Open(root)
-	if err != nil {
-		return nil, err
-	}
-	if listing, err := v.List(""); err == nil && len(listing.Entries) == 0 {
-		return nil, errors.Join(errors.New("it is empty, as a mount point without its drive is"), v.Close())
-	}
-	return v, nil
 }
 
 // add hashes the bytes that it writes, and compares them with the record.
-func (b *bag) add(ctx context.Context, c selection.Copy) error {
+func (b *bag) add(ctx context.Context, run *job.Run, v storage.Volume, c selection.Copy) error {
 	name, recorded := c.Path, pipeline.DigestsOf(c.Fixity)
 	if len(b.selected.Drives) > 1 {
 		name = c.On.Name + "/" + name
+	}
+	refuse := func(status pipeline.Status, message string) error {
+		run.Report(pipeline.Result{Drive: c.On.Name, Path: c.Path, Status: status, Message: message})
+		return nil
 	}
 	switch {
 	case !utf8.ValidString(name) || !filepath.IsLocal(filepath.FromSlash(name)):
 		return fmt.Errorf("a bag cannot hold the name %q of drive %s: rename the file and accept the move, or export as sha256sum", c.Path, c.On.Name)
 	case c.Dispute != "":
-		b.about(c, pipeline.Changed, c.Dispute)
-		return nil
+		return refuse(pipeline.Changed, c.Dispute)
 	case recorded.Algorithms() == 0:
-		b.about(c, pipeline.Unchecked, "the catalogue has no digest for it that rollcall can check")
-		return nil
+		return refuse(pipeline.Unchecked, fixity.NoDigest)
 	}
-	f := b.open(c)
-	if f == nil {
-		return nil
-	}
-	defer f.Close()
-	to, stream := filepath.Join(b.folder, "data", filepath.FromSlash(name)), hashing.NewStream(bagAlgorithms|recorded.Algorithms())
+
+	to := filepath.Join(b.folder, "data", filepath.FromSlash(name))
 	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
 		return err
 	}
-	source := &watchedReader{ctx: ctx, Reader: io.NewSectionReader(f, 0, math.MaxInt64)}
-	err := createFile(to, func(w io.Writer) error {
-		_, err := io.CopyBuffer(io.MultiWriter(w, stream), source, b.buffer)
-		return err
-	})
-	if source.failure != nil {
-		b.about(c, pipeline.Unreadable, volume.Cause(source.failure).Error())
-		return nil
+	// On a file system that folds case, two names may be one.
+	if _, err := os.Lstat(to); err == nil {
+		return fmt.Errorf("cannot write %s: %w", to, fs.ErrExist)
 	}
+	draft, err := atomicfile.New(to)
 	if err != nil {
 		return err
 	}
-	if _, mismatch := stream.Sum().Compare(recorded); mismatch != nil {
-		b.about(c, pipeline.Changed, mismatch.Error())
-		return nil
+	defer draft.Discard()
+	var read stream.Outcome
+	err = run.Pool.Do(ctx, v.Device(), func(slot *stream.Slot) (err error) {
+		read, err = slot.Read(ctx, stream.Request{Volume: v, Path: c.Path, Algorithms: bagAlgorithms | recorded.Algorithms(), Tee: draft})
+		return err
+	})
+	switch _, mismatch := read.Digests.Compare(recorded); {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case err != nil:
+		return refuse(job.ReadFailure(err))
+	case mismatch != nil:
+		return refuse(pipeline.Changed, mismatch.Error())
 	}
-	if info, err := f.Stat(); err == nil {
-		_ = os.Chtimes(to, info.Modified, info.Modified) // a bag does not depend on it
+	if err := draft.Publish(); err != nil {
+		return err
 	}
+	_ = os.Chtimes(to, read.Info.Modified, read.Info.Modified) // a bag does not depend on it
 	b.totals.Files++
-	return b.tags.Add(name, stream.Size(), stream.Sum())
-}
-
-// watchedReader ends with its context, and keeps its own failure apart from a writer's.
-type watchedReader struct {
-	io.Reader
-	ctx     context.Context
-	failure error
-}
-
-func (r *watchedReader) Read(p []byte) (int, error) {
-	if err := r.ctx.Err(); err != nil {
-		return 0, err
-	}
-	n, err := r.Reader.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		r.failure = err
-	}
-	return n, err
+	return b.tags.Add(name, read.Info.Size, read.Digests)
 }

@@ -9,12 +9,14 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/ident"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/locate"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/stage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -60,7 +62,7 @@ func Read(ctx context.Context, name string, r io.Reader, options ImportOptions) 
 	if err != nil {
 		return nil, err
 	}
-	if err = decode(&watchedReader{ctx: ctx, Reader: r}, staged); err == nil && staged.Entities == 0 {
+	if err = decode(cancellable{ctx, r}, staged); err == nil && staged.Entities == 0 {
 		err = errors.New("it holds no PREMIS entity, METS file or CSH record")
 	}
 	if err == nil {
@@ -87,7 +89,7 @@ type importer struct {
 	run       *sink.Run
 	totals    *Imported
 	drives    *driveFinder
-	batch     sink.Batch
+	entry     *history.Entry
 	// unresolved counts the links to events that the document lacks.
 	unresolved int64
 	// roots counts the objects that are part of no other. Numbering them keeps their order.
@@ -97,8 +99,9 @@ type importer struct {
 // Import adds what the catalogue lacks, and never changes what it has. After an interruption, the
 // same import adds the rest. A document can be imported once.
 func (d *Document) Import(ctx context.Context, catalogue sink.Catalogue) (totals Imported, err error) {
-	in := &importer{Document: d, catalogue: catalogue, totals: &totals, reporter: reporter{verdict: &totals.Verdict, to: d.options.Tell}}
-	err = locked(ctx, catalogue, []string{importLock}, func() error {
+	in := &importer{Document: d, catalogue: catalogue, totals: &totals, entry: history.NewEntry(nil, nil),
+		reporter: reporter{verdict: &totals.Verdict, to: d.options.Tell}}
+	err = locked(ctx, catalogue, []string{locks.Import}, func() error {
 		return inRun(ctx, catalogue, d.options.Options, "import", func(run *sink.Run) error {
 			in.run = run
 			for _, step := range []func(context.Context) error{in.findDrives, in.agents, in.objects, in.generalEvents, in.rights, in.completeDrives} {
@@ -133,10 +136,10 @@ func (d *Document) Import(ctx context.Context, catalogue sink.Catalogue) (totals
 const batchBytes = 4 << 20
 
 func (in *importer) commit(ctx context.Context) error {
-	if in.batch.Size() == 0 {
-		return nil
+	e := in.entry
+	if e.Err() != nil || e.Size() == 0 {
+		return e.Err()
 	}
-	batch := in.batch
-	in.batch = sink.Batch{}
-	return in.catalogue.Commit(ctx, in.run, &batch)
+	in.entry = history.NewEntry(nil, nil)
+	return in.catalogue.Commit(ctx, in.run, &e.Batch)
 }

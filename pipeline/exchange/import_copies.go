@@ -107,7 +107,7 @@ func (in *importer) addCopies(ctx context.Context, claims []claim) (err error) {
 			}
 			occupants[c.Drive][c.Path] = c.Object
 		}
-		in.batch.Copies = append(in.batch.Copies, c.Copy)
+		in.entry.Copies = append(in.entry.Copies, c.Copy)
 		if in.totals.Copies++; !slices.Contains(in.totals.Drives, c.drive) {
 			in.totals.Drives = append(in.totals.Drives, c.drive)
 		}

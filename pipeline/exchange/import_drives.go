@@ -17,7 +17,8 @@ import (
 
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/ident"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/locate"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -65,7 +66,7 @@ func (in *importer) findDrives(ctx context.Context) (err error) {
 		}
 		f.finishing[entity] = !d.Settings.Partial
 		if _, exists := f.byEntity[entity]; !exists {
-			if _, err := f.add(ctx, d, &sink.Batch{}); err != nil {
+			if _, err := f.add(ctx, d, nil); err != nil {
 				return err
 			}
 		}
@@ -98,21 +99,16 @@ func (f *driveFinder) holding(ctx context.Context, at locate.Location) (d sink.D
 	d, exists := f.byEntity[entityOf(root)]
 	if !exists {
 		d = sink.Drive{Entity: entityOf(root), Name: cmp.Or(f.options.Drive, path.Base(root)), Root: filepath.FromSlash(root),
-			Added: ledger.Now(), Settings: sink.DriveSettings{Label: importLabel}}
-		d.Name = freeName(slices.Collect(maps.Values(f.byEntity)), d.Name)
-		e := newEntry(f.options.Options)
-		e.driveEntity(d)
-		if err = e.err; err == nil {
-			d, err = f.add(ctx, d, &e.Batch)
-		}
+			Settings: sink.DriveSettings{Label: importLabel}}
+		d, err = f.add(ctx, d, history.NewEntry(f.options.Agents()))
 	}
 	f.finishing[d.Entity] = true
 	return d, locate.Below(root, at.Path), err
 }
 
-func (f *driveFinder) add(ctx context.Context, d sink.Drive, entity *sink.Batch) (sink.Drive, error) {
-	d.Name, d.Settings.Partial = freeName(slices.Collect(maps.Values(f.byEntity)), d.Name), true
-	if err := f.catalogue.AddDrive(ctx, &d, entity); err != nil {
+func (f *driveFinder) add(ctx context.Context, d sink.Drive, accession *history.Entry) (sink.Drive, error) {
+	d.Name, d.Settings.Partial = fitName(d.Name), true
+	if err := drives.Add(ctx, f.catalogue, &d, accession); err != nil {
 		return d, err
 	}
 	f.byEntity[d.Entity] = d
@@ -120,25 +116,20 @@ func (f *driveFinder) add(ctx context.Context, d sink.Drive, entity *sink.Batch)
 	return d, nil
 }
 
-// freeName makes a word fit to be a drive's name, and unlike that of any other drive.
-func freeName(drives []sink.Drive, word string) string {
+// fitName makes a word from a document fit to be a drive's name.
+func fitName(word string) string {
 	word = strings.Map(func(r rune) rune {
 		if r == '/' || unicode.IsControl(r) {
 			return -1
 		}
 		return r
 	}, fmt.Sprintf("%.200s", premis.NameText(word)))
-	word = cmp.Or(strings.TrimSuffix(word, ":"), "root")
-	name := word
-	for n := 2; slices.ContainsFunc(drives, func(d sink.Drive) bool { return d.Name == name }); n++ {
-		name = fmt.Sprintf("%s-%d", word, n)
-	}
-	return name
+	return cmp.Or(strings.TrimSuffix(word, ":"), "root")
 }
 
 func (in *importer) completeDrives(ctx context.Context) error {
-	drives, err := in.catalogue.Drives(ctx)
-	for _, d := range drives {
+	all, err := in.catalogue.Drives(ctx)
+	for _, d := range all {
 		if err == nil && d.Settings.Partial && in.drives.finishing[d.Entity] {
 			d.Settings.Partial = false
 			err = in.catalogue.UpdateDrive(ctx, d)

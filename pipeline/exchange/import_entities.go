@@ -24,9 +24,9 @@ func (in *importer) agents(ctx context.Context) error {
 	for a := range in.staged.Agents() {
 		switch have, exists := known[a.Identifiers[0]]; {
 		case isBare(a):
-			in.batch.Agents = append(in.batch.Agents, a)
+			in.entry.Agents = append(in.entry.Agents, a)
 		case !exists || isBare(have):
-			known[a.Identifiers[0]], in.batch.AgentRevisions = a, append(in.batch.AgentRevisions, a)
+			known[a.Identifiers[0]], in.entry.AgentRevisions = a, append(in.entry.AgentRevisions, a)
 			in.totals.Agents++
 		case !reflect.DeepEqual(have, a):
 			in.staged.Skipped("a second description of one agent")
@@ -59,11 +59,11 @@ func (in *importer) generalEvents(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		known[id], in.batch.Events = true, append(in.batch.Events, stored)
+		known[id], in.entry.Events = true, append(in.entry.Events, stored)
 		if !e.Crowded {
 			added++
 		}
-		if err := in.commitAt(ctx, len(in.batch.Events)); err != nil {
+		if err := in.commitAt(ctx, len(in.entry.Events)); err != nil {
 			return err
 		}
 	}
@@ -115,8 +115,8 @@ func (in *importer) rights(ctx context.Context) error {
 			objects = append(objects, in.staged.Resolve(link.Type, link.Value))
 		}
 		stored, err := sink.NewRights(key, objects, &r)
-		if in.batch.Rights = append(in.batch.Rights, stored); err == nil {
-			err = in.commitAt(ctx, len(in.batch.Rights))
+		if in.entry.Rights = append(in.entry.Rights, stored); err == nil {
+			err = in.commitAt(ctx, len(in.entry.Rights))
 		}
 		if err != nil {
 			return err

@@ -80,11 +80,7 @@ func (in *importer) item(ctx context.Context, item *stage.Item, known *sink.Reco
 			in.roots++
 			item.Sequence = in.roots
 		}
-		stored, err := sink.NewObject(item.Place, item.Object)
-		if err != nil {
-			return nil, err
-		}
-		in.batch.Objects = append(in.batch.Objects, stored)
+		in.entry.Object(item.Place, item.Object)
 		in.totals.Objects++
 		in.unresolved += int64(len(item.Object.Events))
 		known = &sink.Record{Object: *item.Object}
@@ -155,9 +151,9 @@ func (in *importer) events(item *stage.Item, history []premis.Event) (added []pr
 		}
 		have[sameEvent(&e.Event)], added = true, append(added, e.Event)
 		if len(history) == 0 {
-			in.batch.Events = append(in.batch.Events, stored)
+			in.entry.Events = append(in.entry.Events, stored)
 		} else {
-			in.batch.EventsOnce = append(in.batch.EventsOnce, stored)
+			in.entry.EventsOnce = append(in.entry.EventsOnce, stored)
 		}
 		in.totals.Events++
 	}

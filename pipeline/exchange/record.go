@@ -9,8 +9,9 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/premis/edtf"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -56,7 +57,7 @@ func (r Recorder) Object(ctx context.Context, word, drive string) (uuid.UUID, er
 }
 
 // write commits an entry. While it is made, no other run can revise the given objects.
-func (r Recorder) write(ctx context.Context, revised []uuid.UUID, fill func(*entry, []*premis.Object) error) error {
+func (r Recorder) write(ctx context.Context, revised []uuid.UUID, fill func(*history.Entry, []*premis.Object) error) error {
 	records, err := r.Catalogue.Records(ctx, revised...)
 	if err != nil {
 		return err
@@ -65,22 +66,22 @@ func (r Recorder) write(ctx context.Context, revised []uuid.UUID, fill func(*ent
 	if err != nil {
 		return err
 	}
-	var locks []string
+	var names []string
 	if len(revised) > 0 {
-		locks = append(locks, "the description of objects")
+		names = append(names, locks.Description)
 	}
 	for _, d := range drives {
 		if slices.ContainsFunc(records, func(record sink.Record) bool { return isOn(&record, d) }) {
-			locks = append(locks, ledger.DriveLock(d.Name))
+			names = append(names, locks.Drive(d.Name))
 		}
 	}
-	return locked(ctx, r.Catalogue, locks, func() error {
+	return locked(ctx, r.Catalogue, names, func() error {
 		objects, err := r.load(ctx, revised)
 		if err != nil {
 			return err
 		}
-		e := newEntry(r.Options)
-		if err := errors.Join(fill(e, objects), e.err); err != nil {
+		e := history.NewEntry(r.Agents())
+		if err := errors.Join(fill(e, objects), e.Err()); err != nil {
 			return err
 		}
 		return inRun(ctx, r.Catalogue, r.Options, "record", func(run *sink.Run) error { return r.Catalogue.Commit(ctx, run, &e.Batch) })
@@ -122,10 +123,10 @@ type Happening struct {
 }
 
 // event checks a happening, apart from its type.
-func (h Happening) event(e *entry, kind premis.EventType) (premis.Event, error) {
-	event := premis.Event{Type: kind, DateTime: h.Date, Agents: e.by(h.Agents...)}
+func (h Happening) event(e *history.Entry, kind premis.EventType) (premis.Event, error) {
+	event := premis.Event{Type: kind, DateTime: h.Date, Agents: linksTo(e, h.Agents)}
 	if len(h.Agents) == 0 {
-		event.Agents = e.links[1:] // rollcall only took note
+		event.Agents = e.Links[1:] // rollcall only took note
 	}
 	outcome, err := premis.Success, error(nil)
 	if h.Outcome != "" {
@@ -149,10 +150,10 @@ func (r Recorder) Event(ctx context.Context, object uuid.UUID, h Happening) (uui
 	if _, err := r.load(ctx, []uuid.UUID{object}); err != nil {
 		return uuid.Nil, err
 	}
-	id := ledger.NewID()
-	return id, r.write(ctx, nil, func(e *entry, _ []*premis.Object) error {
+	id := history.NewID()
+	return id, r.write(ctx, nil, func(e *history.Entry, _ []*premis.Object) error {
 		event, err := h.event(e, premis.EventType(kind))
-		e.event(id, event, object)
+		e.EventOf(id, event, object)
 		return err
 	})
 }

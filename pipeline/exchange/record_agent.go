@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -83,8 +84,22 @@ func (r Recorder) Agent(ctx context.Context, agent premis.Agent) error {
 			agent = have
 		}
 	}
-	return r.write(ctx, nil, func(e *entry, _ []*premis.Object) error {
+	return r.write(ctx, nil, func(e *history.Entry, _ []*premis.Object) error {
 		e.Agents, e.AgentRevisions = nil, []premis.Agent{agent}
 		return nil
 	})
+}
+
+// linksTo adds the agents of participants, and returns the links to them.
+func linksTo(e *history.Entry, participants []Participant) (links []premis.AgentLink) {
+	for _, p := range participants {
+		e.Agents = append(e.Agents, p.Agent)
+		link := p.Agent.As(p.Role)
+		if i := slices.IndexFunc(links, func(l premis.AgentLink) bool { return l.Type == link.Type && l.Value == link.Value }); i >= 0 {
+			links[i].Roles = append(links[i].Roles, p.Role)
+		} else {
+			links = append(links, link)
+		}
+	}
+	return links
 }

@@ -1,117 +1,119 @@
 package exchange
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-
-	"github.com/google/uuid"
+	"slices"
 
 	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// settle gives an inspected file its drive, its name and the last place in its folder.
-func (r Recorder) settle(ctx context.Context, file *pipeline.Result) (place sink.Place, c sink.Copy, err error) {
-	absolute := file.Path
-	info, err := os.Stat(absolute)
-	if err != nil {
-		return place, c, err
-	}
-	drive, err := r.driveOf(ctx, absolute)
-	if err != nil {
-		return place, c, err
-	}
-	file.Drive, file.Path = drive.Name, paths.Relative(drive.Root, absolute)
-	file.Object.SetName(drive.Name + "/" + file.Path)
-	file.Object.Storage = []premis.Storage{premis.StoredAt(drive.Name, absolute)}
-
-	place = sink.Place{ID: ledger.NewID(), Parent: drive.Entity}
-	if folder, err := pipeline.Find(ctx, r.Catalogue, filepath.Dir(absolute), drive.Name); err == nil && folder.Object != uuid.Nil {
-		place.Parent = folder.Object
-	}
-	siblings, err := r.Catalogue.Parts(ctx, place.Parent, premis.File)
-	if place.Sequence = 1; len(siblings) > 0 {
-		place.Sequence = siblings[len(siblings)-1].Sequence + 1
-	}
-	return place, sink.Copy{Drive: drive.ID, Object: place.ID, Path: file.Path, Size: *file.Object.Characteristics[0].Size,
-		Modified: info.ModTime(), State: sink.OK}, err
+// derivative is a new file that has been read.
+type derivative struct {
+	drive  sink.Drive
+	path   string
+	file   history.File
+	result pipeline.Result
 }
 
-func mediumAt(root string) string {
-	v, err := volume.Open(root)
-	if err != nil {
-		return ""
+// readDerivative examines a file as an ingest would. Only once it has been read does its folder
+// become a drive.
+func (r Recorder) readDerivative(ctx context.Context, m Migration) (d derivative, err error) {
+	if info, err := os.Stat(m.Derivative); err != nil || !info.Mode().IsRegular() {
+		return d, fmt.Errorf("%s is not a file", m.Derivative)
 	}
-	defer v.Close()
-	return v.Medium()
+	work := func(ctx context.Context, run *job.Run) error {
+		absolute := paths.Resolved(m.Derivative)
+		v, err := r.openDriveOf(ctx, run, absolute, &d.drive)
+		if err != nil {
+			return err
+		}
+		defer v.Close()
+		analyzer, err := analyze.New(run, m.Analysis)
+		if err != nil {
+			return err
+		}
+		d.path = paths.Relative(d.drive.Root, absolute)
+		return run.Pool.Do(ctx, v.Device(), func(slot *stream.Slot) error {
+			examined, err := analyzer.Examine(ctx, slot, stream.Request{Volume: v, Path: d.path, Algorithms: analyzer.Algorithms})
+			if err != nil {
+				return fmt.Errorf("cannot read %s: %w", m.Derivative, storage.Cause(err))
+			}
+			if err := analyzer.Identify(ctx, examined); err != nil {
+				return err
+			}
+			d.file, d.result = analyzer.Describe(examined)
+			analyzer.ReportUnusedPolicy()
+			return nil
+		})
+	}
+	var unmet error
+	_, err = job.Do(ctx, r.Options, work, func(policy pipeline.Result) {
+		unmet = fmt.Errorf("cannot judge %s by %s: %s", m.Derivative, policy.List, policy.Message)
+	})
+	if err = cmp.Or(err, unmet); err == nil && d.drive.ID == 0 {
+		err = drives.Add(ctx, r.Catalogue, &d.drive, history.NewEntry(r.Agents()))
+	}
+	d.result.Drive, d.result.Object = d.drive.Name, d.file.Object
+	return d, err
 }
 
-// driveOf returns the innermost drive that holds a file and is the disk now at its root. Where
-// there is none, the file's folder becomes a drive.
-func (r Recorder) driveOf(ctx context.Context, file string) (found sink.Drive, err error) {
-	drives, err := r.Catalogue.Drives(ctx)
+// openDriveOf finds the innermost drive that holds a file and is there. Where there is none, it
+// describes the file's folder as a drive to add.
+func (r Recorder) openDriveOf(ctx context.Context, run *job.Run, file string, found *sink.Drive) (storage.Volume, error) {
+	all, err := r.Catalogue.Drives(ctx)
 	if err != nil {
-		return found, err
+		return nil, err
+	}
+	slices.SortStableFunc(all, func(a, b sink.Drive) int { return len(b.Root) - len(a.Root) })
+	for _, *found = range all {
+		if paths.Within(found.Root, file) {
+			if v, err := drives.Locate(ctx, run, r.Catalogue, *found, drives.Search{}); !errors.As(err, new(*drives.Unavailable)) {
+				return v, err
+			}
+		}
 	}
 	folder := filepath.Dir(file)
-	for _, d := range drives {
-		if paths.Within(d.Root, file) && len(d.Root) > len(found.Root) && (d.Medium == "" || d.Medium == mediumAt(d.Root)) {
-			found = d
-		}
+	if i := slices.IndexFunc(all, func(d sink.Drive) bool { return paths.Overlap(folder, d.Root) }); i >= 0 {
+		return nil, fmt.Errorf("%s is on no drive, and its folder cannot become one, since it overlaps drive %s: "+
+			"put the derivative in a folder of its own", file, all[i].Name)
 	}
-	if found.ID != 0 {
-		return found, nil
+	v, err := run.Open(folder)
+	if err == nil {
+		*found = sink.Drive{Name: fitName(drives.DefaultName(folder)), Root: folder, Medium: v.Identity()}
 	}
-	for _, d := range drives {
-		if paths.Within(folder, d.Root) || paths.Within(d.Root, folder) {
-			return found, fmt.Errorf("%s is on no drive, and its folder cannot become one, since it overlaps drive %s: "+
-				"put the derivative in a folder of its own", file, d.Name)
-		}
-	}
-	found = sink.Drive{Entity: ledger.NewID(), Name: freeName(drives, filepath.Base(folder)), Root: folder, Medium: mediumAt(folder), Added: ledger.Now()}
-	e := newEntry(r.Options)
-	if e.driveEntity(found); e.err != nil {
-		return found, e.err
-	}
-	err = r.Catalogue.AddDrive(ctx, &found, &e.Batch)
-	return found, err
+	return v, err
 }
 
-// accession adds an inspected file with its copy and the events that say how it was described.
-func (e *entry) accession(place sink.Place, o *premis.Object, c sink.Copy) {
-	add := func(kind premis.EventType, outcome string, details ...premis.Detail) {
-		event := premis.Event{Type: kind, Outcomes: premis.NewOutcome(outcome)}
-		for _, d := range details {
-			event.Details = append(event.Details, premis.EventDetail{Extension: d})
-		}
-		e.event(ledger.NewID(), event, place.ID)
+// placeOf gives a derivative the last place in its folder.
+func (r Recorder) placeOf(ctx context.Context, d derivative) (sink.Place, error) {
+	place := sink.Place{ID: history.NewID(), Parent: d.drive.Entity, Sequence: 1}
+	folder, _ := walk.Split(d.path)
+	entities, err := r.Catalogue.Objects(ctx, query.FolderID(d.drive, folder))
+	if err != nil {
+		return place, err
 	}
-	add(premis.IdentifierAssignment, premis.Success,
-		premis.Detail{ProgrammingLanguage: ledger.Language, Method: "uuid.NewV7", Algorithm: "UUID v7", IDAssigned: place.ID.String()})
-	var digests []premis.Detail
-	for _, f := range o.Characteristics[0].Fixity {
-		digests = append(digests, premis.Detail{ProgrammingLanguage: ledger.Language, Method: inspectMethod, Algorithm: f.Algorithm, MessageDigest: f.Digest})
+	if len(entities) > 0 {
+		place.Parent = entities[0].ID
 	}
-	add(premis.MessageDigestCalculation, premis.Success, digests...)
-	add(premis.FormatIdentification, outcomeOf(len(o.PronomFormats()) > 0), premis.Detail{Method: inspectMethod})
-	if validity := o.Technical().Validity; validity == premis.Valid || validity.Damaged() {
-		add(premis.Validation, outcomeOf(validity == premis.Valid), premis.Detail{Method: inspectMethod, Status: string(validity)})
+	siblings, err := r.Catalogue.Parts(ctx, place.Parent, premis.File)
+	if len(siblings) > 0 {
+		place.Sequence = siblings[len(siblings)-1].Sequence + 1
 	}
-	e.object(place, o)
-	e.Copies = append(e.Copies, c)
-}
-
-const inspectMethod = "rollcall/pipeline.Inspect"
-
-func outcomeOf(succeeded bool) string {
-	if succeeded {
-		return premis.Success
-	}
-	return premis.Failure
+	return place, err
 }

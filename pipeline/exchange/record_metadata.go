@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -23,7 +24,7 @@ func metadataFields() Vocabulary {
 // Metadata sets fields of an object, or with an empty value removes them, and records their
 // values before and after. It returns the fields that changed.
 func (r Recorder) Metadata(ctx context.Context, object uuid.UUID, values map[string]string, reason string) (changed []string, err error) {
-	err = r.write(ctx, []uuid.UUID{object}, func(e *entry, objects []*premis.Object) error {
+	err = r.write(ctx, []uuid.UUID{object}, func(e *history.Entry, objects []*premis.Object) error {
 		before, after := map[string]string{}, map[string]string{}
 		for _, field := range slices.Sorted(maps.Keys(values)) {
 			old, err := setField(objects[0], field, values[field], reason)
@@ -40,8 +41,8 @@ func (r Recorder) Metadata(ctx context.Context, object uuid.UUID, values map[str
 		for _, fields := range []map[string]string{before, after} {
 			maps.DeleteFunc(fields, func(_, value string) bool { return value == "" })
 		}
-		e.revise(object, objects[0])
-		e.changed(object, reason, before, after)
+		e.Revise(object, objects[0])
+		noteChange(e, object, reason, before, after)
 		return nil
 	})
 	if errors.Is(err, errUnchanged) {
@@ -118,4 +119,13 @@ func setCharacteristic(o *premis.Object, inhibitor, value string) (old string, e
 	}
 	old, c.CompositionLevel = strconv.Itoa(c.CompositionLevel), int(level)
 	return old, nil
+}
+
+// noteChange records a change of metadata, as fields and their values before and after.
+func noteChange(e *history.Entry, object uuid.UUID, reason string, before, after map[string]string) {
+	if before == nil {
+		before = map[string]string{}
+	}
+	e.Event(object, premis.Event{Type: premis.MetadataModification,
+		Details: history.Details(reason, premis.Detail{Before: history.JSON(e, before), After: history.JSON(e, after)})})
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -38,7 +38,7 @@ type Derived struct {
 // Migration relates a derivative to its source. One that is new is read and registered first, on
 // the drive that it lies on or else on a new drive, which is its folder.
 func (r Recorder) Migration(ctx context.Context, m Migration) (d Derived, err error) {
-	if _, err := m.event(newEntry(r.Options), premis.Migration); err != nil {
+	if _, err := m.event(history.NewEntry(r.Agents()), premis.Migration); err != nil {
 		return d, err
 	}
 	source, err := r.load(ctx, []uuid.UUID{m.Source})
@@ -48,7 +48,7 @@ func (r Recorder) Migration(ctx context.Context, m Migration) (d Derived, err er
 	if source[0].Category != premis.File {
 		return d, fmt.Errorf("%s is not a file", label(source[0]))
 	}
-	d.Event = ledger.NewID()
+	d.Event = history.NewID()
 	if d.Object, err = r.recorded(ctx, m.Derivative); err != nil {
 		return d, err
 	}
@@ -56,23 +56,25 @@ func (r Recorder) Migration(ctx context.Context, m Migration) (d Derived, err er
 		return d, errors.New("a file cannot be derived from itself")
 	}
 	if d.Object != uuid.Nil {
-		return d, r.write(ctx, []uuid.UUID{m.Source, d.Object}, func(e *entry, objects []*premis.Object) error {
+		return d, r.write(ctx, []uuid.UUID{m.Source, d.Object}, func(e *history.Entry, objects []*premis.Object) error {
 			err := m.relate(e, d, objects[0], objects[1])
-			e.revise(d.Object, objects[1])
+			e.Revise(d.Object, objects[1])
 			return err
 		})
 	}
-	if d.Result, err = r.inspect(ctx, m); err != nil {
-		return d, err
-	}
-	place, c, err := r.settle(ctx, &d.Result)
+	read, err := r.readDerivative(ctx, m)
 	if err != nil {
 		return d, err
 	}
-	d.Object = place.ID
-	return d, r.write(ctx, []uuid.UUID{m.Source}, func(e *entry, objects []*premis.Object) error {
-		err := m.relate(e, d, objects[0], d.Result.Object)
-		e.accession(place, d.Result.Object, c)
+	place, err := r.placeOf(ctx, read)
+	if err != nil {
+		return d, err
+	}
+	d.Object, d.Result = place.ID, read.result
+	read.file.Object.SetName(read.drive.Name + "/" + read.path)
+	return d, r.write(ctx, []uuid.UUID{m.Source}, func(e *history.Entry, objects []*premis.Object) error {
+		err := m.relate(e, d, objects[0], read.file.Object)
+		e.Accession(read.drive, read.path, place, read.file)
 		return err
 	})
 }
@@ -91,23 +93,7 @@ func (r Recorder) recorded(ctx context.Context, word string) (uuid.UUID, error) 
 	return id, err
 }
 
-func (r Recorder) inspect(ctx context.Context, m Migration) (found pipeline.Result, err error) {
-	if info, err := os.Stat(m.Derivative); err != nil || !info.Mode().IsRegular() {
-		return found, fmt.Errorf("%s is not a file", m.Derivative)
-	}
-	job := pipeline.Inspect(ctx, []string{paths.Resolved(m.Derivative)}, pipeline.InspectOptions{Options: r.Options, Analysis: m.Analysis})
-	for result := range job.Results() {
-		if result.Status != "" {
-			found = result
-		}
-	}
-	if _, err = job.Summary(); err == nil && found.Object == nil {
-		err = fmt.Errorf("cannot read %s: %s", m.Derivative, found.Message)
-	}
-	return found, err
-}
-
-func (m Migration) relate(e *entry, d Derived, source, derivative *premis.Object) error {
+func (m Migration) relate(e *history.Entry, d Derived, source, derivative *premis.Object) error {
 	if derivative.Category != premis.File {
 		return fmt.Errorf("%s is not a file", label(derivative))
 	}
@@ -116,15 +102,6 @@ func (m Migration) relate(e *entry, d Derived, source, derivative *premis.Object
 	}) {
 		return fmt.Errorf("%s and %s are on record as source and derivative already", label(source), label(derivative))
 	}
-	tie := func(o *premis.Object, subType string, other uuid.UUID) {
-		relationship := premis.Relate(premis.Derivation, subType, other.String())
-		relationship.Events = []premis.RelatedEvent{{Type: premis.UUID, Value: d.Event.String()}}
-		o.Relationships = append(o.Relationships, relationship)
-	}
-	tie(source, premis.IsSourceOf, d.Object)
-	tie(derivative, premis.HasSource, m.Source)
-	e.revise(m.Source, source)
-
 	made := premis.Detail{FileType: derivative.MIME(), FileName: path.Base(filepath.ToSlash(derivative.OriginalName))}
 	if size := derivative.Characteristics[0].Size; size != nil {
 		made.FileSize = *size
@@ -134,10 +111,6 @@ func (m Migration) relate(e *entry, d Derived, source, derivative *premis.Object
 	}
 	event, err := m.event(e, premis.Migration)
 	event.Details = append(event.Details, premis.EventDetail{Extension: made})
-	event.Objects = []premis.ObjectLink{
-		{Type: premis.UUID, Value: m.Source.String(), Roles: []string{"source"}},
-		{Type: premis.UUID, Value: d.Object.String(), Roles: []string{"outcome"}},
-	}
-	e.event(d.Event, event, m.Source, d.Object)
+	e.Derive(d.Event, event, history.Relative{ID: m.Source, Object: source}, history.Relative{ID: d.Object, Object: derivative})
 	return err
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/rollcall-archive/rollcall/pipeline/internal/ledger"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -119,13 +119,13 @@ func (r Recorder) Rights(ctx context.Context, objects []uuid.UUID, rights Rights
 	if _, err := r.load(ctx, objects); err != nil {
 		return uuid.Nil, err
 	}
-	id := ledger.NewID()
+	id := history.NewID()
 	statement.Identifier = premis.RightsIdentifier{Type: premis.UUID, Value: id.String()}
-	return id, r.write(ctx, nil, func(e *entry, _ []*premis.Object) error {
-		statement.Agents = e.by(rights.Agents...)
+	return id, r.write(ctx, nil, func(e *history.Entry, _ []*premis.Object) error {
+		statement.Agents = linksTo(e, rights.Agents)
 		for _, object := range objects {
 			statement.Objects = append(statement.Objects, premis.ObjectLink{Type: premis.UUID, Value: object.String()})
-			e.changed(object, "rights on the basis of "+statement.Basis, nil, map[string]string{"rightsStatement": id.String()})
+			noteChange(e, object, "rights on the basis of "+statement.Basis, nil, map[string]string{"rightsStatement": id.String()})
 		}
 		stored, err := sink.NewRights(rightsKey(premis.RightsLink(statement.Identifier)), objects, &statement)
 		e.Rights = append(e.Rights, stored)

@@ -2,6 +2,7 @@
 package sqlite
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"database/sql"
@@ -14,11 +15,11 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/gofrs/flock"
 	"github.com/pressly/goose/v3"
 	driver "modernc.org/sqlite"
 	codes "modernc.org/sqlite/lib"
 
-	"github.com/rollcall-archive/rollcall/internal/filelock"
 	"github.com/rollcall-archive/rollcall/sink"
 	"github.com/rollcall-archive/rollcall/sink/internal/store"
 )
@@ -124,9 +125,10 @@ func (db *database) Lock(_ context.Context, name string) (func(), error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, err
 	}
-	unlock, err := filelock.Try(filepath.Join(folder, fmt.Sprintf("%.8x", sha256.Sum256([]byte(name)))))
-	if errors.Is(err, filelock.ErrHeld) {
-		return nil, sink.ErrBusy
+	// The file is opened only for reading, so users can share one that another has made.
+	lock := flock.New(filepath.Join(folder, fmt.Sprintf("%.8x", sha256.Sum256([]byte(name)))), flock.SetPermissions(0o644))
+	if taken, err := lock.TryLock(); !taken {
+		return nil, cmp.Or(err, sink.ErrBusy)
 	}
-	return unlock, err
+	return func() { _ = lock.Close() }, nil
 }

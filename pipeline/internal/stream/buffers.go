@@ -3,9 +3,8 @@ package stream
 import (
 	"context"
 	"sync"
-	"unsafe"
 
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 const (
@@ -29,11 +28,11 @@ type buffers struct {
 func newBuffers(chunks int) *buffers {
 	b := &buffers{permits: make(chan struct{}, chunks)}
 	var memory []byte
-	memory, b.free = reserve(chunks * chunkSize)
+	memory, b.free = storage.Reserve(chunks * chunkSize)
 	for end := len(memory); end > 0; end -= chunkSize {
 		b.idle = append(b.idle, memory[end-chunkSize:end:end])
 	}
-	b.small.New = func() any { return (*[smallSize]byte)(aligned(smallSize)) }
+	b.small.New = func() any { return (*[smallSize]byte)(storage.NewBuffer(smallSize)) }
 	return b
 }
 
@@ -56,22 +55,3 @@ func (b *buffers) put(chunk []byte) {
 	b.mu.Unlock()
 	<-b.permits
 }
-
-const hugePage = 2 << 20
-
-// NewBuffer returns memory of the kind that the pool reads into.
-func NewBuffer(size int) []byte {
-	return preferHugePages(align(make([]byte, size+hugePage), hugePage, size))
-}
-
-// aligned returns memory fit for direct I/O.
-func aligned(size int) []byte {
-	return align(make([]byte, size+volume.Alignment), volume.Alignment, size)
-}
-
-func align(memory []byte, boundary uintptr, size int) []byte {
-	skip := int(-uintptr(unsafe.Pointer(&memory[0])) & (boundary - 1))
-	return memory[skip : skip+size : skip+size]
-}
-
-func roundUp(n int) int { return (n + volume.Alignment - 1) &^ (volume.Alignment - 1) }

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/rollcall-archive/rollcall/hashing"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 const (
@@ -40,7 +40,7 @@ type task struct {
 	data []byte
 	// chunk goes back to the pool afterwards.
 	chunk []byte
-	file  volume.File
+	file  storage.File
 	end   int64
 }
 
@@ -155,7 +155,7 @@ func (h *hasher) next(l *lane, position, size int) []byte {
 		return nil
 	}
 	if h.scratch == nil {
-		h.scratch = aligned(chunkSize)
+		h.scratch = storage.NewBuffer(chunkSize)
 	}
 	// An odd cache line between the lanes keeps them from all falling into one L1 set.
 	into := h.scratch[position*(stepSize+64):]

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 // pass is one file on its way through a lane.
@@ -16,8 +16,8 @@ type pass struct {
 	*Slot
 	Request
 	device *device
-	file   volume.File
-	info   volume.Info
+	file   storage.File
+	info   storage.Info
 	lane   *lane
 	// small is the buffer of a file that is read in one go.
 	small []byte
@@ -54,7 +54,7 @@ func (p *pass) hash(ctx context.Context) (hashing.Digests, error) {
 
 // mayUseCache reports whether bytes in the page cache can skip the device's queue.
 func (p *pass) mayUseCache() bool {
-	return p.Mode == volume.Cached && p.Tee == nil && p.pool.limiter == nil
+	return p.Mode == storage.Cached && p.Tee == nil && p.pool.limiter == nil
 }
 
 func (p *pass) readSmall(ctx context.Context) error {
@@ -127,8 +127,8 @@ func (p *pass) read(ctx context.Context, data []byte, offset int64) error {
 		return err
 	}
 	into := data
-	if p.file.Bypass() == volume.Direct {
-		into = data[:roundUp(len(data))]
+	if p.file.Bypass() == storage.Direct {
+		into = data[:storage.RoundUp(len(data))]
 	}
 	var n int
 	var err error
@@ -138,7 +138,7 @@ func (p *pass) read(ctx context.Context, data []byte, offset int64) error {
 	})
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
-		return fmt.Errorf("reading at byte %d: %w", offset+int64(n), volume.Cause(err))
+		return fmt.Errorf("reading at byte %d: %w", offset+int64(n), storage.Cause(err))
 	case n < len(data):
 		return fmt.Errorf("the data ends at byte %d of %d", offset+int64(n), p.info.Size)
 	case p.Tee != nil:

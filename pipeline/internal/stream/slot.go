@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/rollcall-archive/rollcall/hashing"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/volume"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 // ErrUnstable is the error for a file that changed while it was read.
@@ -24,9 +24,9 @@ type Slot struct {
 
 // Request is one pass over one file.
 type Request struct {
-	Volume     volume.Volume
+	Volume     storage.Volume
 	Path       string
-	Mode       volume.Mode
+	Mode       storage.Mode
 	Algorithms hashing.Set
 	// Progress, if set, counts the bytes as they are hashed.
 	Progress *atomic.Int64
@@ -35,13 +35,13 @@ type Request struct {
 	Tap func(size int64) io.Writer
 	// Tee, if set, gets every byte in the file's own goroutine. It keeps its own errors.
 	Tee io.Writer
-	// Then, if set, runs after the pass while the file is still open. It needs volume.Cached.
+	// Then, if set, runs after the pass while the file is still open. It needs storage.Cached.
 	Then func(r io.ReaderAt, size int64) error
 }
 
 // Outcome is what a pass learned.
 type Outcome struct {
-	Info    volume.Info
+	Info    storage.Info
 	Digests hashing.Digests
 	// Bypass says how the pass got past the page cache.
 	Bypass string

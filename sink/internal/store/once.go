@@ -6,9 +6,6 @@ import (
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// Retry repeats work, which must be safe to repeat, while the database is away.
-func (s *Store) Retry(ctx context.Context, work func() error) error { return s.retry(ctx, work) }
-
 // CommitOnce stores a batch and adds to its run's totals, in one transaction with a claim:
 // a statement that affects a row only the first time. It reports whether this was the first.
 func (s *Store) CommitOnce(ctx context.Context, run sink.Run, batch *sink.Batch, claim string, args ...any) (first bool, err error) {

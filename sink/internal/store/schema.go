@@ -3,13 +3,12 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"io/fs"
-	"time"
 
 	"github.com/pressly/goose/v3"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -45,11 +44,7 @@ func (m Schema) Migrate(ctx context.Context, db Database, conn *sql.DB) error {
 		return fmt.Errorf("%w (format %d; this release reads up to %d): upgrade rollcall", sink.ErrTooNew, version, current)
 	}
 
-	unlock, err := db.Lock(ctx, "schema")
-	for errors.Is(err, sink.ErrBusy) && ctx.Err() == nil {
-		time.Sleep(20 * time.Millisecond)
-		unlock, err = db.Lock(ctx, "schema")
-	}
+	unlock, err := locks.Wait(ctx, db, locks.Schema, locks.Forever)
 	if err != nil {
 		return err
 	}

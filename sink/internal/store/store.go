@@ -54,7 +54,7 @@ func (s *Store) Close() error { return s.db.Close() }
 
 // Lock implements sink.Catalogue.
 func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error) {
-	err = s.retry(ctx, func() error {
+	err = s.Retry(ctx, func() error {
 		unlock, err = s.db.Lock(ctx, name)
 		return err
 	})
@@ -64,8 +64,8 @@ func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error
 // patience outlasts a restart of the server.
 const patience = time.Minute
 
-// retry repeats work, which must be safe to repeat, while it fails for a passing reason.
-func (s *Store) retry(ctx context.Context, work func() error) error {
+// Retry repeats work, which must be safe to repeat, while it fails for a passing reason.
+func (s *Store) Retry(ctx context.Context, work func() error) error {
 	var giveUp time.Time
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		err := work()
@@ -90,13 +90,13 @@ func (s *Store) retry(ctx context.Context, work func() error) error {
 }
 
 func (s *Store) transact(ctx context.Context, work func(Tx) error) error {
-	return s.retry(ctx, func() error { return s.db.Transact(ctx, work) })
+	return s.Retry(ctx, func() error { return s.db.Transact(ctx, work) })
 }
 
 // collect returns a query's rows. Holding no result open lets callers write while they read.
 func collect[T any](ctx context.Context, s *Store, scan func(Row) (T, error), sql string, args ...any) ([]T, error) {
 	var rows []T
-	err := s.retry(ctx, func() error {
+	err := s.Retry(ctx, func() error {
 		rows = rows[:0]
 		return s.db.Query(ctx, sql, args, func(r Row) error {
 			row, err := scan(r)

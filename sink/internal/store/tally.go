@@ -37,19 +37,19 @@ func (s *Store) Tally(ctx context.Context, drive int64, due time.Time) (sink.Tal
 	}
 
 	type stateCount struct {
-		state string
+		like  sink.Copy
 		count int64
 	}
 	states, err := collect(ctx, s, func(r Row) (c stateCount, err error) {
-		err = r.Scan(&c.state, &c.count)
+		err = r.Scan((*string)(&c.like.State), &c.like.Dispute, &c.count)
 		return c, err
-	}, `SELECT CASE WHEN dispute IS NOT NULL AND state NOT IN ('missing', 'moved') THEN 'changed' ELSE state END, count(*)
-		FROM copies WHERE drive_id = $1 AND `+troubled+` GROUP BY 1`, drive)
+	}, `SELECT state, coalesce(min(dispute), ''), count(*)
+		FROM copies WHERE drive_id = $1 AND `+troubled+` GROUP BY state, dispute IS NULL`, drive)
 	if err != nil {
 		return tally, err
 	}
 	for _, c := range states {
-		tally.Troubled[sink.State(c.state)] = c.count
+		tally.Troubled[c.like.EffectiveState()] += c.count
 	}
 
 	failed, err := collect(ctx, s, scanInt, `SELECT count(*) FROM objects o WHERE failed AND EXISTS (

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/codec"
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/signature"
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 )
 
 // magic must change whenever the encoding does, or the meaning that the parser gives to a file.
@@ -58,19 +59,7 @@ func (e Entry) Write(release *signature.Release) error {
 	if err := os.MkdirAll(filepath.Dir(e.path), 0o755); err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(filepath.Dir(e.path), "pronom-*.tmp")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(file.Name())
-	defer file.Close()
 	body := codec.Encode(release, releaseLayout)
 	sum := Sum(body)
-	if _, err := file.Write(slices.Concat(e.header, sum[:], body)); err != nil {
-		return err
-	}
-	if err := file.Close(); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), e.path)
+	return atomicfile.WriteBytes(e.path, slices.Concat(e.header, sum[:], body))
 }

@@ -1,7 +1,6 @@
 package sheet
 
 import (
-	"bufio"
 	"io"
 	"path"
 	"path/filepath"
@@ -28,8 +27,8 @@ type folder struct{ name, id string }
 
 // NewDroid starts a sheet. The caller must call Flush.
 func NewDroid(w io.Writer) (*Droid, error) {
-	s := &Droid{rows: rows{bufio.NewWriter(w)}}
-	return s, s.write("ID", "PARENT_ID", "URI", "FILE_PATH", "NAME", "METHOD", "STATUS", "SIZE", "TYPE", "EXT", "LAST_MODIFIED",
+	s := &Droid{rows: newRows(w)}
+	return s, s.csv.Write("ID", "PARENT_ID", "URI", "FILE_PATH", "NAME", "METHOD", "STATUS", "SIZE", "TYPE", "EXT", "LAST_MODIFIED",
 		"EXTENSION_MISMATCH", "HASH", "FORMAT_COUNT", "PUID", "MIME_TYPE", "FORMAT_NAME", "FORMAT_VERSION")
 }
 
@@ -59,7 +58,7 @@ func (s *Droid) enter(c selection.Copy) error {
 	for i := shared; i < len(names); i++ {
 		cells := s.place(c.On, path.Join(names[:i+1]...), "/")
 		s.above = append(s.above, folder{name: names[i], id: cells[0]})
-		if err := s.write(append(cells, "", "Done", "", "Folder", "", "", "false", "", "", "", "", "", "")...); err != nil {
+		if err := s.csv.Write(append(cells, "", "Done", "", "Folder", "", "", "false", "", "", "", "", "", "")...); err != nil {
 			return err
 		}
 	}
@@ -83,7 +82,7 @@ func (s *Droid) Add(c selection.Copy) error {
 	}
 	mismatch := slices.ContainsFunc(c.Premis.Technical().Findings, func(f premis.Finding) bool { return f.Code == "identify-extension-mismatch" })
 	for _, f := range formats {
-		err := s.write(append(slices.Clone(place), methods[f.Method], "Done", strconv.FormatInt(c.Size, 10), "File",
+		err := s.csv.Write(append(slices.Clone(place), methods[f.Method], "Done", strconv.FormatInt(c.Size, 10), "File",
 			strings.ToLower(strings.TrimPrefix(path.Ext(c.Path), ".")), modified, strconv.FormatBool(mismatch),
 			pipeline.DigestsOf(c.Fixity).MD5, count, f.PUID, f.MIME, f.Name, f.Version)...)
 		if err != nil {

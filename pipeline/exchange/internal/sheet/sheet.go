@@ -3,44 +3,37 @@ package sheet
 
 import (
 	"bufio"
-	"encoding/base64"
 	"io"
 	"strconv"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/safecsv"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
 	"github.com/rollcall-archive/rollcall/premis"
-	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// rows quotes every cell, so that no spreadsheet's choice of separator can split one.
-type rows struct{ *bufio.Writer }
-
-func (r rows) write(cells ...string) error {
-	for i, cell := range cells {
-		cells[i] = `"` + strings.ReplaceAll(asText(cell), `"`, `""`) + `"`
-	}
-	_, err := r.WriteString(strings.Join(cells, ",") + "\n")
-	return err
+// rows is a sheet's cells, and the buffer to flush.
+type rows struct {
+	csv    *safecsv.Writer
+	buffer *bufio.Writer
 }
 
-// asText puts an apostrophe before what a spreadsheet would run as a formula.
-func asText(cell string) string {
-	cell = premis.NameText(cell)
-	if start := strings.TrimLeft(cell, " \t\r\n"); strings.IndexAny(start, "=+-@＝＋－＠") == 0 || strings.IndexAny(cell, "\t\r") == 0 {
-		return "'" + cell
-	}
-	return cell
+func newRows(w io.Writer) rows {
+	buffer := bufio.NewWriter(w)
+	return rows{csv: safecsv.ForPrograms(buffer), buffer: buffer}
 }
+
+// Flush ends the sheet.
+func (r rows) Flush() error { return r.buffer.Flush() }
 
 // Inventory writes a row for each copy.
 type Inventory struct{ rows }
 
 // NewInventory starts a sheet. The caller must call Flush.
 func NewInventory(w io.Writer) (Inventory, error) {
-	s := Inventory{rows{bufio.NewWriter(w)}}
-	return s, s.write("id", "drive", "path", "size", "md5", "sha1", "sha256", "sha512", "blake3", "puid", "format", "version",
+	s := Inventory{newRows(w)}
+	return s, s.csv.Write("id", "drive", "path", "size", "md5", "sha1", "sha256", "sha512", "blake3", "puid", "format", "version",
 		"mime", "validity", "findings", "width", "height", "pages", "state", "lastGoodCheck", "pathBase64")
 }
 
@@ -54,7 +47,7 @@ func (s Inventory) Add(c selection.Copy) error {
 	for _, f := range t.Findings {
 		codes = append(codes, f.Code)
 	}
-	var width, height, pages, good, exact string
+	var width, height, pages, good string
 	if len(t.Images) > 0 {
 		width, height = strconv.FormatInt(t.Images[0].Width, 10), strconv.FormatInt(t.Images[0].Height, 10)
 	}
@@ -64,18 +57,12 @@ func (s Inventory) Add(c selection.Copy) error {
 	if !c.Good.IsZero() {
 		good = premis.DateTime(c.Good)
 	}
-	if asText(c.Path) != c.Path {
-		exact = base64.StdEncoding.EncodeToString([]byte(c.Path))
-	}
 	if t.Validity == "" {
 		t.Validity = premis.Unchecked
 	}
-	if c.Dispute != "" && !c.State.Damaged() {
-		c.State = sink.Changed
-	}
 	d := pipeline.DigestsOf(c.Fixity)
 	list := func(values []string) string { return strings.Join(values, "; ") }
-	return s.write(c.Object.String(), c.On.Name, c.Path, strconv.FormatInt(c.Size, 10), d.MD5, d.SHA1, d.SHA256, d.SHA512, d.BLAKE3,
+	return s.csv.Write(c.Object.String(), c.On.Name, c.Path, strconv.FormatInt(c.Size, 10), d.MD5, d.SHA1, d.SHA256, d.SHA512, d.BLAKE3,
 		list(puids), list(names), list(versions), c.Premis.MIME(), string(t.Validity), list(codes), width, height, pages,
-		string(c.State), good, exact)
+		string(c.EffectiveState()), good, s.csv.Exact(c.Path))
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
-	"github.com/rollcall-archive/rollcall/premis/edtf"
 )
 
 // crowd is the most objects that an event names under each of them. An event of more is stored
@@ -25,19 +25,9 @@ type Event struct {
 	Crowded bool
 }
 
-// When returns the time by which a date is ordered, or zero if it cannot be read.
-func When(date string) time.Time {
-	span, _ := edtf.Parse(edtf.Mend(date))
-	at := cmp.Or(span.First, span.Last).UTC().Truncate(time.Microsecond)
-	if at.Year() < 1 || at.Year() > 9999 {
-		return time.Time{}
-	}
-	return at
-}
-
 func (s *Stage) event(body []byte) Event {
 	e := decode[premis.Event](s, body)
-	return Event{Event: e, Key: s.namespace.Key(e.Identifier.Type, e.Identifier.Value), At: When(e.DateTime)}
+	return Event{Event: e, Key: s.namespace.Key(e.Identifier.Type, e.Identifier.Value), At: history.TimeOf(e.DateTime)}
 }
 
 func (s *Stage) history(item *Item, onlyPlacing bool) {

@@ -1,0 +1,139 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/units"
+	"github.com/rollcall-archive/rollcall/pipeline"
+)
+
+// summaryText prints a summary in plain words: what was done, what is wrong, and what to run next.
+type summaryText struct {
+	pipeline.Summary
+	out      *console
+	cutShort bool
+	// db is the --db flag, which a suggested command needs too.
+	db string
+}
+
+type tally struct {
+	n    int64
+	what string
+}
+
+func listTallies(tallies ...tally) string {
+	var parts []string
+	for _, t := range tallies {
+		if t.n > 0 {
+			parts = append(parts, units.Count(t.n)+" "+t.what)
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// command returns a command line to suggest. A URL is not repeated: it may hold a password.
+func (s *summaryText) command(rest string) string {
+	if s.db != "" && !isPostgres(s.db) {
+		rest += " --db " + word(s.db)
+	}
+	return "`rollcall " + rest + "`"
+}
+
+func (s *summaryText) driveFlag() string {
+	if len(s.Drives) == 1 {
+		return " --drive " + word(s.Drives[0])
+	}
+	return ""
+}
+
+// effort is the amount read and the time taken, as the end of a sentence.
+func (s *summaryText) effort() string {
+	elapsed := time.Duration(s.Seconds * float64(time.Second))
+	if s.Bytes == 0 || s.Seconds == 0 {
+		return "in " + units.Duration(elapsed)
+	}
+	return fmt.Sprintf("(%s) in %s, %s/s", units.Bytes(s.Bytes), units.Duration(elapsed), units.Bytes(int64(float64(s.Bytes)/s.Seconds)))
+}
+
+func (s *summaryText) onDrives() string {
+	switch len(s.Drives) {
+	case 0:
+		return ""
+	case 1:
+		return " on drive " + name(s.Drives[0])
+	}
+	return " on " + units.Plural(int64(len(s.Drives)), "drive")
+}
+
+func (s *summaryText) lineIf(n int64, format string, args ...any) {
+	if n > 0 {
+		s.out.line(format, args...)
+	}
+}
+
+func (s *summaryText) leftOut() {
+	if left := listTallies(tally{s.Litter, "of litter (--keep-litter takes it)"}, tally{s.Special, "of links, pipes or devices"},
+		tally{s.Excluded, "by the globs"}); left != "" {
+		s.out.line("Entries left out: %s.", left)
+	}
+}
+
+func (s *summaryText) copies() {
+	s.lineIf(s.Copied, "Made and verified %s.", units.Plural(s.Copied, "copy"))
+	s.lineIf(s.AlreadyCopied, "Already copied: %s.", units.Plural(s.AlreadyCopied, "file"))
+}
+
+// verdict says what is wrong or, only if the job ran to its end, the given words for all good.
+func (s *summaryText) verdict(allGood string) (good bool) {
+	damage := listTallies(tally{s.Changed, "changed"}, tally{s.Missing, "missing"}, tally{s.Moved, "moved"},
+		tally{s.Malformed, "malformed"}, tally{s.Invalid, "invalid"}, tally{s.Rejected, "rejected by the policy"})
+	gaps := listTallies(tally{s.Unreadable, "unreadable"}, tally{s.Unstable, "unstable"}, tally{s.Unchecked, "unchecked"},
+		tally{s.NotCopied, "not copied"}, tally{s.Offline, "offline"}, tally{s.Busy, "busy"})
+	if damage != "" {
+		s.out.line("DAMAGE: %s.", damage)
+	}
+	if gaps != "" {
+		s.out.line("INCOMPLETE: %s.", gaps)
+	}
+	s.lineIf(s.Known, "Of these, earlier runs found %s.", units.Count(s.Known))
+	s.lineIf(s.Cached, "Warning: %s could not get past the page cache.", units.Plural(s.Cached, "check"))
+	good = damage == "" && gaps == "" && !s.cutShort
+	switch {
+	case s.cutShort:
+		s.next("run the same command again to do the rest")
+	case good && s.Warnings > 0:
+		s.out.line("%s, with %s.", allGood, units.Plural(s.Warnings, "warning"))
+	case good:
+		s.out.line("%s.", allGood)
+	}
+	return good
+}
+
+func (s *summaryText) next(format string, args ...any) { s.out.line("Next: "+format+".", args...) }
+
+// remedies says what to do about each kind of trouble with recorded copies.
+func (s *summaryText) remedies() {
+	if s.Changed+s.Missing > 0 {
+		s.next("%s restores files from another copy; %s records a change that was meant", s.command("repair"), "`rollcall accept`")
+	}
+	if s.Moved > 0 {
+		s.next("rename the moved files back, or record their new names with %s", s.command("accept move PATH --reason TEXT"))
+	}
+	s.accessRemedies()
+}
+
+func (s *summaryText) accessRemedies() {
+	if s.Offline > 0 {
+		s.next("mount what is offline; if it is at a new place, run %s", s.command("verify --drive NAME --at PATH"))
+	}
+	if s.Unreadable+s.Unstable+s.NotCopied+s.Busy > 0 {
+		s.next("deal with the causes given above, then run the same command again")
+	}
+}
+
+func coreSetHint(unidentified int64) string {
+	return fmt.Sprintf("Not identified: %s. Only the core set of signatures is in use; `rollcall signatures update` installs all of PRONOM.",
+		units.Plural(unidentified, "file"))
+}

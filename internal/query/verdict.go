@@ -1,0 +1,44 @@
+// Package query says what the catalogue knows: the verdict, the state of each drive, lists of
+// files, and one object's record. It reads no file.
+package query
+
+import (
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// Rejected is the condition of a file that has an error and yet is well formed, as under a policy.
+const Rejected = "rejected"
+
+// Verdict decides the exit status, and the headline of every view.
+type Verdict struct {
+	// Damaged means that something is known to be wrong, and Incomplete that something is not known.
+	Damaged, Incomplete bool
+}
+
+// Judge gives the verdict on a copy's state, a file's condition or a job's finding. A word that it
+// does not know must not pass for good.
+func Judge(word string) Verdict {
+	damaged := sink.State(word).Damaged() || premis.Validity(word).Damaged() || word == Rejected
+	return Verdict{Damaged: damaged, Incomplete: !damaged && word != "" && word != string(sink.OK)}
+}
+
+// With returns the verdict on two things together.
+func (v Verdict) With(other Verdict) Verdict {
+	return Verdict{Damaged: v.Damaged || other.Damaged, Incomplete: v.Incomplete || other.Incomplete}
+}
+
+// Fault names what is wrong with a file's content, or is empty. A file has failed if any of its
+// findings is an error.
+func Fault(validity premis.Validity, failed bool) string {
+	switch {
+	case validity.Damaged():
+		return string(validity)
+	case failed:
+		return Rejected
+	}
+	return ""
+}
+
+// IsGood reports whether nothing is known against a copy.
+func IsGood(c *sink.Copy) bool { return c.EffectiveState() == sink.OK }

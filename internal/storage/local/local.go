@@ -1,0 +1,170 @@
+// Package local is the storage back end for a folder on this machine.
+package local
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	"github.com/rollcall-archive/rollcall/internal/storage"
+)
+
+type disk struct {
+	path             string
+	root             *os.Root
+	top              *os.File
+	topInfo          fs.FileInfo
+	device, identity string
+}
+
+// Create is Open, but makes the folder if it is absent.
+func Create(path string) (storage.Volume, error) {
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return nil, err
+	}
+	return Open(path)
+}
+
+// Open opens the tree at a path, which may itself be a link.
+func Open(path string) (storage.Volume, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	// Opening a pipe would wait for a writer.
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	if !info.IsDir() {
+		return nil, &fs.PathError{Op: "open", Path: path, Err: syscall.ENOTDIR}
+	}
+	d := &disk{path: path}
+	if d.root, err = os.OpenRoot(path); err != nil {
+		return nil, err
+	}
+	if d.top, err = d.root.Open("."); err != nil {
+		return nil, errors.Join(err, d.root.Close())
+	}
+	if d.topInfo, err = d.top.Stat(); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	d.device, d.identity = deviceOf(d.topInfo, path), identityOf(d.top, d.topInfo)
+	return d, nil
+}
+
+func (d *disk) Root() string     { return d.path }
+func (d *disk) Device() string   { return d.device }
+func (d *disk) Identity() string { return d.identity }
+func (d *disk) Close() error     { return errors.Join(d.top.Close(), d.root.Close()) }
+
+func (d *disk) Attached() bool {
+	now, err := os.Stat(d.path)
+	return err == nil && os.SameFile(now, d.topInfo)
+}
+
+func native(path string) string {
+	if path == "" {
+		return "."
+	}
+	return filepath.FromSlash(path)
+}
+
+func (d *disk) List(folder string) (storage.Listing, error) {
+	f, err := d.open(folder, true)
+	if err != nil {
+		return storage.Listing{}, err
+	}
+	defer f.Close()
+	listing := storage.Listing{Device: d.device}
+	if info, err := f.Stat(); err == nil && !sameFileSystem(info, d.topInfo) {
+		listing.Device = deviceOf(info, d.path)
+	}
+	// Reading in parts keeps only the names of a large folder in memory.
+	for {
+		entries, err := f.ReadDir(1024)
+		for _, entry := range entries {
+			listing.Entries = append(listing.Entries, storage.Entry{Name: entry.Name(), Type: entry.Type()})
+		}
+		if errors.Is(err, io.EOF) {
+			return listing, nil
+		}
+		if err != nil {
+			return listing, err
+		}
+	}
+}
+
+func (d *disk) LocalPath(path string) (string, error) {
+	return filepath.Join(d.path, native(path)), nil
+}
+
+func (d *disk) SharesBytes(path string, other storage.Volume, otherPath string) bool {
+	otherName, err := other.LocalPath(otherPath)
+	if err != nil {
+		return false
+	}
+	ours, ourErr := d.root.Lstat(native(path))
+	theirs, theirErr := os.Lstat(otherName)
+	return ourErr == nil && theirErr == nil && os.SameFile(ours, theirs)
+}
+
+func (d *disk) Stat(path string) (storage.Info, error) { return regular(d.root.Lstat(native(path))) }
+
+func regular(info fs.FileInfo, err error) (storage.Info, error) {
+	if err != nil {
+		return storage.Info{}, err
+	}
+	if !info.Mode().IsRegular() {
+		return storage.Info{}, storage.ErrNotRegular
+	}
+	return storage.Info{Size: info.Size(), Modified: info.ModTime(), Revision: changeTime(info)}, nil
+}
+
+// openPortably works on every system and for paths of any length.
+func (d *disk) openPortably(path string, folder bool) (*os.File, error) {
+	info, err := d.root.Lstat(native(path))
+	if err != nil {
+		return nil, err
+	}
+	if folder && !info.IsDir() || !folder && !info.Mode().IsRegular() {
+		return nil, storage.ErrNotRegular
+	}
+	return d.root.OpenFile(native(path), os.O_RDONLY|noWait, 0)
+}
+
+func (d *disk) Open(path string, mode storage.Mode) (storage.File, error) {
+	f, err := d.open(path, false)
+	if err != nil {
+		return nil, err
+	}
+	opened := &file{File: f, fd: f.Fd(), bypass: storage.NotBypassed}
+	if mode == storage.Uncached {
+		opened.bypassCache()
+	}
+	return opened, nil
+}
+
+type file struct {
+	*os.File
+	fd     uintptr
+	bypass string
+}
+
+func (f *file) Bypass() string { return f.bypass }
+
+func (f *file) Stat() (storage.Info, error) { return regular(f.File.Stat()) }
+
+func (f *file) ReadAt(p []byte, off int64) (int, error) {
+	if f.bypass != storage.Direct {
+		return f.File.ReadAt(p, off)
+	}
+	n, err := f.readDirect(p, off)
+	if err == nil && n < len(p) {
+		err = io.EOF
+	}
+	return n, err
+}

@@ -1,0 +1,58 @@
+package local
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/sys/windows"
+
+	"github.com/rollcall-archive/rollcall/internal/storage"
+)
+
+const noWait = 0
+
+func (d *disk) open(path string, folder bool) (*os.File, error) { return d.openPortably(path, folder) }
+
+func (f *file) ReadCached([]byte, int64) int { return 0 }
+
+// bypassCache swaps the handle for an unbuffered one on the same file.
+func (f *file) bypassCache() {
+	const share = windows.FILE_SHARE_READ | windows.FILE_SHARE_WRITE | windows.FILE_SHARE_DELETE
+	reopen := windows.NewLazySystemDLL("kernel32.dll").NewProc("ReOpenFile")
+	handle, _, _ := reopen.Call(f.fd, windows.GENERIC_READ, share, windows.FILE_FLAG_NO_BUFFERING)
+	if windows.Handle(handle) == windows.InvalidHandle {
+		return
+	}
+	buffered := f.File
+	f.File, f.fd, f.bypass = os.NewFile(handle, buffered.Name()), handle, storage.Direct
+	_ = buffered.Close() // nothing was written through it
+}
+
+// readDirect makes one read: after a short one, a second would be at an unaligned offset.
+func (f *file) readDirect(p []byte, off int64) (int, error) {
+	var n uint32
+	at := windows.Overlapped{Offset: uint32(off), OffsetHigh: uint32(off >> 32)}
+	if err := windows.ReadFile(windows.Handle(f.fd), p, &n, &at); err != nil && !errors.Is(err, windows.ERROR_HANDLE_EOF) {
+		return 0, &fs.PathError{Op: "read", Path: f.Name(), Err: err}
+	}
+	return int(n), nil
+}
+
+func changeTime(fs.FileInfo) int64 { return 0 }
+
+// sameFileSystem is true because the walk enters no mount point: on Windows those are links.
+func sameFileSystem(_, _ fs.FileInfo) bool { return true }
+
+func deviceOf(_ fs.FileInfo, path string) string { return strings.ToUpper(filepath.VolumeName(path)) }
+
+func identityOf(top *os.File, _ fs.FileInfo) string {
+	var info windows.ByHandleFileInformation
+	if windows.GetFileInformationByHandle(windows.Handle(top.Fd()), &info) != nil || info.VolumeSerialNumber == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%08x/%x%08x/%d", info.VolumeSerialNumber, info.FileIndexHigh, info.FileIndexLow, info.CreationTime.Nanoseconds())
+}

@@ -1,0 +1,171 @@
+package local
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"runtime"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/storage"
+)
+
+// writer writes each file in the staging folder, syncs it, and only then names it.
+type writer struct {
+	root   *os.Root
+	drafts atomic.Int64
+}
+
+func (d *disk) Writer() (storage.Writer, error) {
+	if err := d.root.RemoveAll(storage.Staging); err != nil {
+		return nil, err
+	}
+	return &writer{root: d.root}, nil
+}
+
+func (w *writer) Close() error { return w.root.RemoveAll(storage.Staging) }
+
+type draft struct {
+	writer *writer
+	// staged is where the file is, and name where it is to be.
+	staged, name string
+	file         *os.File
+	err          error
+}
+
+func (w *writer) Create(path string) storage.Draft {
+	f := &draft{writer: w, staged: fmt.Sprintf("%s/%d", storage.Staging, w.drafts.Add(1)), name: path}
+	if f.err = w.root.MkdirAll(storage.Staging, 0o777); f.err == nil {
+		f.file, f.err = w.root.OpenFile(f.staged, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	}
+	return f
+}
+
+func (f *draft) Write(p []byte) (n int, err error) {
+	if f.err == nil {
+		n, f.err = f.file.Write(p)
+	}
+	return n, f.err
+}
+
+func (f *draft) Seal(modified time.Time) (string, error) {
+	if f.err != nil {
+		return "", f.err
+	}
+	if err := f.writer.root.Chtimes(f.staged, time.Time{}, modified); err != nil {
+		return "", err
+	}
+	if err := f.file.Sync(); err != nil {
+		return "", err
+	}
+	return f.staged, f.file.Close()
+}
+
+func (f *draft) Discard() {
+	if f.file != nil {
+		_ = f.file.Close()
+		_ = f.writer.root.Remove(f.staged) // or else the writer's Close does
+	}
+}
+
+func (f *draft) Publish() error { return f.writer.move(f.staged, f.name) }
+
+func (f *draft) Replace(aside string) (kept bool, err error) {
+	root, name := f.writer.root, f.name
+	if _, err := f.writer.existingFolder(name); err != nil {
+		return false, err
+	}
+	info, err := root.Lstat(native(name))
+	if err != nil {
+		return false, f.Publish()
+	}
+	if info.IsDir() {
+		return false, errors.New("a folder is in the file's place")
+	}
+	// A second link keeps the old bytes without leaving the name empty for an instant.
+	if err := f.writer.inFolder(aside, func() error { return root.Link(native(name), native(aside)) }); err != nil {
+		if err := f.writer.move(name, aside); err != nil {
+			return false, err
+		}
+	}
+	return true, f.writer.inFolder(name, func() error { return root.Rename(f.staged, native(name)) })
+}
+
+// move never replaces. A link is the portable way to be sure of that; file systems without
+// links, such as exFAT, get a look before the rename.
+func (w *writer) move(from, to string) error {
+	return w.inFolder(to, func() error {
+		err := w.root.Link(native(from), native(to))
+		if err == nil {
+			return w.root.Remove(native(from))
+		}
+		if _, err := w.root.Lstat(native(to)); err == nil {
+			return fs.ErrExist
+		}
+		return w.root.Rename(native(from), native(to))
+	})
+}
+
+// existingFolder returns the deepest folder of a name that exists. A link on the way is
+// refused: through it, a write would land on some other file.
+func (w *writer) existingFolder(name string) (string, error) {
+	existing := "."
+	for part := range strings.SplitSeq(path.Dir(name), "/") {
+		next := path.Join(existing, part)
+		info, err := w.root.Lstat(native(next))
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
+			return existing, nil
+		case err != nil:
+			return "", err
+		case !info.IsDir():
+			return "", fmt.Errorf("%s is not a folder", next)
+		}
+		existing = next
+	}
+	return existing, nil
+}
+
+// inFolder makes a name's folders, changes that name, and syncs each folder that changed.
+func (w *writer) inFolder(name string, change func() error) error {
+	existing, err := w.existingFolder(name)
+	if err != nil {
+		return err
+	}
+	changed := []string{path.Dir(name)}
+	for at := changed[0]; at != existing; at = path.Dir(at) {
+		changed = append(changed, path.Dir(at))
+	}
+	if err := w.root.MkdirAll(native(changed[0]), 0o777); err != nil {
+		return err
+	}
+	if err := change(); err != nil {
+		return err
+	}
+	for _, folder := range changed {
+		if err := w.syncFolder(folder); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *writer) syncFolder(folder string) error {
+	if runtime.GOOS == "windows" {
+		return nil // it cannot sync a folder; NTFS journals the change
+	}
+	f, err := w.root.Open(folder)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	if err := f.Sync(); !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
+		return err
+	}
+	return nil
+}

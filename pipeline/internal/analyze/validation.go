@@ -1,0 +1,116 @@
+package analyze
+
+import (
+	"context"
+	"slices"
+
+	"github.com/rollcall-archive/rollcall/characterize/validator"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/premis"
+)
+
+// verdict is what an outside validator said. Without a tool, it stands for one that is absent.
+type verdict struct {
+	validator.Verdict
+	tool *validator.Tool
+}
+
+func (a *Analyzer) validate(ctx context.Context, f *File) ([]verdict, error) {
+	var verdicts []verdict
+	kind, document := f.character.Kind, f.character.Technical.Document
+	for _, tool := range a.Validators {
+		if kind == "" || !tool.Applies(kind, document) {
+			continue
+		}
+		path, err := f.volume.LocalPath(f.Path)
+		if err != nil {
+			return nil, err
+		}
+		said, err := tool.Validate(ctx, path, kind)
+		if err != nil {
+			return nil, err
+		}
+		verdicts = append(verdicts, verdict{Verdict: said, tool: tool})
+	}
+	if len(verdicts) > 0 {
+		return verdicts, nil
+	}
+	for _, name := range a.AbsentValidators {
+		if said, applies := validator.Absent(name, kind, document); applies {
+			verdicts = append(verdicts, verdict{Verdict: said})
+		}
+	}
+	return verdicts, nil
+}
+
+// ValidatorNames lists the outside validators that were asked for, installed or not.
+func (a *Analyzer) ValidatorNames() (names []string) {
+	for _, tool := range a.Validators {
+		names = append(names, tool.Name())
+	}
+	return append(names, a.AbsentValidators...)
+}
+
+// examinations lists what was asked for beyond the usual, as premis.Technical.Examined does.
+func (a *Analyzer) examinations() []string {
+	if a.Deep {
+		return append([]string{"deep"}, a.ValidatorNames()...)
+	}
+	return a.ValidatorNames()
+}
+
+// judge merges an examination into a record. A verdict only ever gets worse, except that
+// one takes the place of none. It reports whether every validator gave a verdict.
+func (a *Analyzer) judge(t *premis.Technical, f *File) (complete bool) {
+	merge := func(validity premis.Validity, findings []premis.Finding) {
+		if validity == premis.Malformed || validity == premis.Invalid && t.Validity != premis.Malformed {
+			t.Validity = validity
+		}
+		for _, found := range findings {
+			if !slices.ContainsFunc(t.Findings, func(old premis.Finding) bool { return SameFinding(old, found) }) {
+				t.Findings = append(t.Findings, found)
+			}
+		}
+	}
+	if !t.Validity.Damaged() {
+		t.Validity = f.character.Technical.Validity
+	}
+	merge(f.character.Technical.Validity, f.character.Technical.Findings)
+	done := a.examinations()
+	complete = true
+	for _, v := range f.verdicts {
+		merge(v.Validity, v.Findings)
+		if v.Validity == premis.Unchecked {
+			complete = false
+			done = slices.DeleteFunc(done, func(name string) bool { return v.tool != nil && name == v.tool.Name() })
+		}
+	}
+	for _, name := range done {
+		if !slices.Contains(t.Examined, name) && !slices.Contains(a.AbsentValidators, name) {
+			t.Examined = append(t.Examined, name)
+		}
+	}
+	return complete
+}
+
+// SameFinding reports whether two findings say the same.
+func SameFinding(a, b premis.Finding) bool {
+	return a.Code == b.Code && a.Message == b.Message && a.Severity == b.Severity
+}
+
+// validations are our own verdict, if we have one, and that of each outside validator.
+func (a *Analyzer) validations(f *File) (all []history.Validation) {
+	if own := f.character.Technical; f.character.Kind != "" || own.Validity.Damaged() {
+		all = []history.Validation{{Method: "structure", Validity: own.Validity, Findings: own.Findings}}
+		if a.Deep {
+			all[0].Method = "structure and image data"
+		}
+	}
+	for _, v := range f.verdicts {
+		if v.tool != nil {
+			all = append(all, history.Validation{Method: v.Profile, Validity: v.Validity, Findings: v.Findings,
+				Tool: new(premis.Program(v.tool.Name(), v.tool.Version()))})
+		}
+	}
+	return all
+}

@@ -1,0 +1,170 @@
+package custody
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// Copying is one copy in the making: Begin it, write the source's bytes to it, Finish and Note
+// it, and in any case Discard it. A nil one does nothing.
+type Copying struct {
+	target *Target
+	path   string
+	// draft is nil where a file has the name already. That file is adopted if it is the same.
+	draft storage.Draft
+	made  stream.Outcome
+	// failure is why there is no copy. It costs this file alone.
+	failure error
+}
+
+var (
+	errNameTaken = errors.New("a different file is there already, and was left alone")
+	errDiffers   = errors.New("what was read back differs from what was written: suspect the disk, cable or memory")
+)
+
+// Begin starts the copy of an object. It returns an error only if the catalogue fails.
+func (t *Target) Begin(ctx context.Context, id uuid.UUID, sourcePath string) (*Copying, error) {
+	c, v := &Copying{target: t, path: t.pathFor(id, sourcePath)}, t.Drive.Volume
+	other, err := query.CopyAt(ctx, t.copies, t.Drive.ID, c.path)
+	if err != nil {
+		return nil, err
+	}
+	switch _, absent := v.Stat(c.path); {
+	case other != nil:
+		c.failure = fmt.Errorf("that path is on record for another object, %s", other.Object)
+	case absent != nil:
+		c.draft = t.writer.Create(c.path)
+	case v.SharesBytes(c.path, t.source.Volume, sourcePath):
+		c.failure = errors.New("the file there is a hard link to the source, not a copy of it")
+	}
+	return c, nil
+}
+
+func (c *Copying) Write(p []byte) (int, error) {
+	if c == nil || c.draft == nil {
+		return len(p), nil
+	}
+	return c.draft.Write(p)
+}
+
+// Discard removes a copy that was not named.
+func (c *Copying) Discard() {
+	if c != nil && c.draft != nil {
+		c.draft.Discard()
+	}
+}
+
+// Finish reads the copy back and names it. It returns an error only when ctx ends.
+func (c *Copying) Finish(ctx context.Context, slot *stream.Slot, source stream.Outcome) error {
+	if c == nil || c.failure != nil {
+		return nil
+	}
+	v := c.target.Drive.Volume
+	if c.draft == nil {
+		if c.made, c.failure = readBack(ctx, slot, v, c.path, source); errors.Is(c.failure, errDiffers) {
+			c.failure = errNameTaken
+		}
+	} else if c.made, c.failure = sealAndReadBack(ctx, slot, v, c.draft, source); c.failure == nil {
+		if c.failure = c.draft.Publish(); errors.Is(c.failure, fs.ErrExist) {
+			c.failure = errNameTaken
+		}
+	}
+	if c.failure != nil {
+		return ctx.Err()
+	}
+	return nil
+}
+
+func sealAndReadBack(ctx context.Context, slot *stream.Slot, v storage.Volume, draft storage.Draft, source stream.Outcome) (stream.Outcome, error) {
+	path, err := draft.Seal(source.Info.Modified)
+	if err != nil {
+		return stream.Outcome{}, storage.Cause(err)
+	}
+	return readBack(ctx, slot, v, path, source)
+}
+
+func readBack(ctx context.Context, slot *stream.Slot, v storage.Volume, path string, source stream.Outcome) (stream.Outcome, error) {
+	read, err := slot.Read(ctx, stream.Request{Volume: v, Path: path, Mode: storage.Uncached, Algorithms: digests.Cheapest(source.Digests)})
+	if err != nil {
+		return read, fmt.Errorf("reading it back: %w", storage.Cause(err))
+	}
+	if compared, mismatch := read.Digests.Compare(source.Digests); compared == 0 || mismatch != nil {
+		return read, errDiffers
+	}
+	return read, nil
+}
+
+// Note registers the copy of a source, or reports why there is none.
+func (c *Copying) Note(e *history.Entry, source sink.Copy) {
+	if c == nil {
+		return
+	}
+	t, d := c.target, c.target.Drive
+	from, to := premis.NameText(t.source.Path(source.Path)), premis.NameText(d.Path(c.path))
+	if c.failure != nil {
+		t.run.Report(job.Result{Drive: t.source.Name, Path: source.Path, Status: job.NotCopied, Message: to + ": " + c.failure.Error()})
+		return
+	}
+	e.Copies = append(e.Copies, sink.Copy{
+		Drive: d.ID, Object: source.Object, Path: c.path, Size: c.made.Info.Size, Modified: c.made.Info.Modified,
+		State: sink.OK, Dispute: source.Dispute, Waived: source.Waived, Checked: d.CheckTime, Good: d.CheckTime,
+	})
+	transfer := premis.Detail{Source: from, Destination: to, Drive: d.Name}
+	e.Event(source.Object, replication("", transfer, c.made))
+	if d.Settings.Layout == UUIDLayout {
+		e.Event(source.Object, premis.Event{Type: premis.FilenameChange, Details: history.Details("named after its identifier", transfer)})
+	}
+	t.run.Count(func(s *job.Summary) { s.Copied++ })
+}
+
+// replication records bytes that were written and then read back.
+func replication(text string, transfer premis.Detail, readBack stream.Outcome) premis.Event {
+	transfer.Cache = readBack.Bypass
+	for a := range readBack.Digests.Algorithms().Each() {
+		transfer.Algorithm, transfer.MessageDigest = a.Label(), readBack.Digests.Get(a)
+	}
+	return premis.Event{Type: premis.Replication, Details: history.Details(text, transfer)}
+}
+
+// CheckAndCopy checks a recorded file, computing any more digests too. If it is good and there
+// is a target that lacks it, it is copied from the same read. The caller stores the source's copy.
+func CheckAndCopy(ctx context.Context, slot *stream.Slot, e *history.Entry, source fixity.Copy, more hashing.Set, t *Target) (check fixity.Check, r job.Result, err error) {
+	var copying *Copying
+	if h := source.Holding; t != nil && !h.Also {
+		if copying, err = t.Begin(ctx, h.Object, h.Path); err != nil {
+			return check, r, err
+		}
+		defer copying.Discard()
+	}
+	if check, err = source.Compare(ctx, slot, digests.Cheapest(source.Recorded())|more, copying); err != nil {
+		return check, r, err
+	}
+	if check.Unread() && source.Drive.Gone() {
+		return check, r, source.Drive.ErrGone()
+	}
+	if check.Status != job.OK {
+		copying = nil
+	}
+	if err := copying.Finish(ctx, slot, check.Read); err != nil {
+		return check, r, err
+	}
+	e.At = history.Now()
+	r = source.Note(e, check)
+	copying.Note(e, source.Holding.Copy)
+	return check, r, nil
+}

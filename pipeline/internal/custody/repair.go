@@ -1,0 +1,177 @@
+package custody
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// RepairOptions say what to repair.
+type RepairOptions struct {
+	job.Options
+	// Drives are names. None is every drive.
+	Drives []string
+	// DryRun reports what would be restored from where. It reads no file and records nothing.
+	DryRun bool
+}
+
+// repair works on one file at a time: damage is rare, and a failing disk is best not hurried.
+type repair struct {
+	run       *job.Run
+	catalogue sink.Catalogue
+	dryRun    bool
+	all       []sink.Drive
+	// open and failed have the drives that have been looked for.
+	open   map[int64]*drives.Drive
+	failed map[int64]error
+	// badDonors are the copies that failed when they were read for another, and have not had
+	// their own turn since.
+	badDonors map[int64]job.Result
+}
+
+// Repair is the work of pipeline.Repair.
+func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options RepairOptions) error {
+	chosen, err := query.SelectDrives(ctx, catalogue, options.Drives...)
+	if err != nil {
+		return err
+	}
+	r := &repair{run: run, catalogue: catalogue, dryRun: options.DryRun,
+		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}}
+	if r.all, err = catalogue.Drives(ctx); err != nil {
+		return err
+	}
+	defer func() {
+		for _, d := range r.open {
+			d.Close()
+		}
+	}()
+	for _, d := range chosen {
+		if err := r.drive(ctx, d); err != nil {
+			return err
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(r.badDonors)) {
+		run.Report(r.badDonors[id])
+	}
+	return nil
+}
+
+func (r *repair) attach(ctx context.Context, id int64) (*drives.Drive, error) {
+	if r.open[id] != nil || r.failed[id] != nil {
+		return r.open[id], r.failed[id]
+	}
+	i := slices.IndexFunc(r.all, func(d sink.Drive) bool { return d.ID == id })
+	if i < 0 {
+		return nil, &drives.Unavailable{Drive: fmt.Sprint("number ", id), Status: job.Busy, Reason: "it was added during this run"}
+	}
+	d, err := drives.Attach(ctx, r.run, r.catalogue, r.all[i].Name, drives.Search{MayBeEmpty: true, ReadOnly: r.dryRun})
+	if r.failed[id] = err; err == nil {
+		r.open[id] = d
+	}
+	return d, err
+}
+
+func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
+	tally, err := r.catalogue.Tally(ctx, recorded.ID, history.Now())
+	if err != nil || len(tally.Troubled) == 0 {
+		return err
+	}
+	d, err := r.attach(ctx, recorded.ID)
+	if err != nil {
+		return errors.Join(drives.ReportUnavailable(r.run, err), fixity.ReportKnown(ctx, r.run, r.catalogue, recorded, time.Time{}))
+	}
+	troubled := r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true})
+	if r.dryRun {
+		return each(troubled, func(h *sink.Holding) error { return r.plan(ctx, d, h) })
+	}
+	recorder, err := r.run.Record(ctx, r.catalogue, "repair", d.Drive)
+	if err != nil {
+		return err
+	}
+	m := &restorer{repair: r, damaged: d, recorder: recorder}
+	err = each(troubled, func(h *sink.Holding) error {
+		return r.run.Pool.Do(ctx, d.Volume.Device(), func(slot *stream.Slot) error { return m.file(ctx, slot, h) })
+	})
+	if m.writer != nil {
+		err = errors.Join(err, m.writer.Close())
+	}
+	return drives.ReportUnavailable(r.run, recorder.Close(ctx, err))
+}
+
+func each(copies iter.Seq2[sink.Holding, error], do func(*sink.Holding) error) error {
+	for h, err := range copies {
+		if err == nil {
+			err = do(&h)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// donors returns the other copies to restore from, those last found good first, and why any
+// others are of no use.
+func (r *repair) donors(ctx context.Context, h *sink.Holding) (donors []fixity.Copy, reasons []string, err error) {
+	copies, err := r.catalogue.CopiesOf(ctx, h.Object)
+	for _, c := range copies {
+		if c.ID == h.ID {
+			continue
+		}
+		d, err := r.attach(ctx, c.Drive)
+		switch u, unavailable := errors.AsType[*drives.Unavailable](err); {
+		case unavailable:
+			reasons = append(reasons, fmt.Sprintf("drive %s is %s", u.Drive, u.Status))
+		case err != nil:
+			return nil, nil, err
+		case c.State.Damaged():
+			reasons = append(reasons, fmt.Sprintf("the copy on %s is %s", d.Name, c.State))
+		default:
+			donors = append(donors, fixity.Copy{Run: r.run, Drive: d, Holding: &sink.Holding{Copy: c, Fixity: h.Fixity}})
+		}
+	}
+	slices.SortStableFunc(donors, func(a, b fixity.Copy) int { return b.Holding.Good.Compare(a.Holding.Good) })
+	return donors, reasons, err
+}
+
+func nameOf(c fixity.Copy) string { return premis.NameText(c.Drive.Name + "/" + c.Holding.Path) }
+
+func noDonor(reasons []string) string {
+	if len(reasons) == 0 {
+		return "not repaired: there is no other copy"
+	}
+	return "not repaired: no good copy is at hand (" + strings.Join(reasons, "; ") + ")"
+}
+
+const onlyDisputed = "not repaired: it arrived this way, so ask the vendor for it again, or accept it"
+
+func (r *repair) plan(ctx context.Context, d *drives.Drive, h *sink.Holding) error {
+	result := fixity.Known(d.Name, &h.Copy)
+	donors, reasons, err := r.donors(ctx, h)
+	switch {
+	case err != nil:
+		return err
+	case h.State == sink.OK:
+		result.Message = onlyDisputed
+	case len(donors) == 0:
+		result.Message = noDonor(reasons)
+	default:
+		result.Message = "would be restored from " + nameOf(donors[0])
+	}
+	r.run.Finish(result, 0)
+	return nil
+}

@@ -1,0 +1,136 @@
+// Package custody keeps copies: it makes them, repairs them, and records a person's decisions
+// about them.
+package custody
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// The layouts of a destination.
+const (
+	MirrorLayout = "mirror"
+	UUIDLayout   = "uuid"
+)
+
+// Destination is where copies go. It becomes a drive of the catalogue.
+type Destination struct {
+	Root string
+	// Name is the drive's name. Empty is the last element of Root.
+	Name string
+	// Layout is MirrorLayout or UUIDLayout. Empty is the one that the drive has, or else the mirror.
+	Layout string
+}
+
+// CheckDestination refuses an unknown layout, and a destination that overlaps its source.
+func CheckDestination(to Destination, source string) error {
+	if !slices.Contains([]string{"", MirrorLayout, UUIDLayout}, to.Layout) {
+		return fmt.Errorf("unknown layout %q: choose %s or %s", to.Layout, MirrorLayout, UUIDLayout)
+	}
+	if to.Root != "" && paths.Overlap(source, to.Root) {
+		return fmt.Errorf("cannot copy %s to %s: one lies inside the other, and a source is never written to", source, to.Root)
+	}
+	return nil
+}
+
+// Target is an open destination for the files of one source.
+type Target struct {
+	Drive *drives.Drive
+	// Under is the folder in which a mirror starts.
+	Under string
+
+	run    *job.Run
+	copies sink.CopyReader
+	source *drives.Drive
+	writer storage.Writer
+}
+
+// OpenTarget finds or adds the destination's drive, and locks it. The caller must close it.
+func OpenTarget(ctx context.Context, run *job.Run, store drives.Store, source *drives.Drive, to Destination) (*Target, error) {
+	if err := mayWriteTo(ctx, run, store, to); err != nil {
+		return nil, err
+	}
+	v, err := run.Create(to.Root)
+	if err != nil {
+		return nil, fmt.Errorf("cannot make the folder for the copies: %w", err)
+	}
+	d, err := drives.Register(ctx, run, store, v, to.Name, sink.DriveSettings{Layout: cmp.Or(to.Layout, MirrorLayout)})
+	if err != nil {
+		return nil, err
+	}
+	t := &Target{Drive: d, run: run, copies: store, source: source}
+	switch {
+	case d.Settings.Layout == "":
+		err = errSource(to, d.Drive)
+	case to.Layout != "" && to.Layout != d.Settings.Layout:
+		err = fmt.Errorf("drive %s has the %s layout, not %s", d.Name, d.Settings.Layout, to.Layout)
+	default:
+		t.writer, err = v.Writer()
+	}
+	if err != nil {
+		d.Close()
+		return nil, err
+	}
+	run.Remark("Copies go to drive %s at %s, in the %s layout.", d.Name, d.Root, d.Settings.Layout)
+	return t, nil
+}
+
+// mayWriteTo keeps copies off the drives that were taken in, and out of the place of a
+// destination that is not mounted.
+func mayWriteTo(ctx context.Context, run *job.Run, store sink.DriveStore, to Destination) error {
+	all, err := store.Drives(ctx)
+	if err != nil {
+		return err
+	}
+	for _, d := range all {
+		if d.Settings.Layout == "" && (d.Name == to.Name || paths.Overlap(d.Root, to.Root) && drives.KeepsIdentity(run, d)) {
+			return errSource(to, d)
+		}
+	}
+	expected := slices.DeleteFunc(all, func(d sink.Drive) bool {
+		return d.Name != to.Name && (to.Name != "" || d.Settings.Layout == "" || paths.Resolved(d.Root) != paths.Resolved(to.Root))
+	})
+	if len(expected) == 0 {
+		return nil
+	}
+	offline := drives.Offline(expected[0].Name, to.Root+" is absent or empty (for a new disk there, give a new name with --as)")
+	v, err := run.Open(to.Root)
+	if err != nil {
+		return offline
+	}
+	defer v.Close()
+	if empty, _ := walk.IsEmpty(v); empty && !slices.ContainsFunc(expected, func(d sink.Drive) bool { return d.Medium == v.Identity() }) {
+		return offline
+	}
+	return nil
+}
+
+func errSource(to Destination, d sink.Drive) error {
+	return fmt.Errorf("cannot copy to %s: drive %s was taken in with ingest, and a source is never written to", to.Root, d.Name)
+}
+
+// Close releases the destination.
+func (t *Target) Close() {
+	_ = t.writer.Close() // the next run clears the drafts again
+	t.Drive.Close()
+}
+
+// pathFor returns the path of an object's copy, given its path on the source.
+func (t *Target) pathFor(id uuid.UUID, sourcePath string) string {
+	if t.Drive.Settings.Layout == UUIDLayout {
+		return id.String() + "/" + id.String() + path.Ext(sourcePath)
+	}
+	return path.Join(t.Under, sourcePath)
+}

@@ -1,0 +1,100 @@
+// Package drives says which drive a folder is and whether a drive is there. It holds each
+// drive's lock, and is the only place that adds one. Nothing may be written to a drive, so it
+// cannot be marked: it is known by its volume's identity or, failing that, by a sample of its files.
+package drives
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/locks"
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// Store is the part of the catalogue that knows drives.
+type Store interface {
+	sink.Locker
+	sink.DriveStore
+	sink.CopyReader
+}
+
+// Drive is a recorded drive that a job has opened.
+type Drive struct {
+	sink.Drive
+	Volume storage.Volume
+	// CheckTime is what this job's checks leave as a copy's last.
+	CheckTime time.Time
+	// Unlock releases the lock ahead of Close. It may be called twice.
+	Unlock func()
+}
+
+// Close closes the volume, and releases the lock.
+func (d *Drive) Close() {
+	if d.Volume != nil {
+		_ = d.Volume.Close() // a writer has synced what it wrote
+	}
+	d.Unlock()
+}
+
+// Gone reports whether a drive has left in the middle of a run.
+func (d *Drive) Gone() bool {
+	if !d.Volume.Attached() {
+		return true
+	}
+	empty, err := walk.IsEmpty(d.Volume)
+	return empty || err != nil
+}
+
+// ErrGone is the error for a drive that is Gone.
+func (d *Drive) ErrGone() error { return Offline(d.Name, d.Root+" went away during the run") }
+
+// Lock locks a drive without opening it. It reads the drive again, since the run that held the
+// lock may have moved it.
+func Lock(ctx context.Context, run *job.Run, store Store, name string) (*Drive, error) {
+	unlock, err := run.Lock(ctx, store, locks.Drive(name), run.Options.Wait)
+	if errors.Is(err, sink.ErrBusy) {
+		err = &Unavailable{Drive: name, Status: job.Busy, Reason: "another run is using it"}
+	}
+	if err != nil {
+		return nil, err
+	}
+	found, err := query.SelectDrives(ctx, store, name)
+	if err != nil {
+		unlock()
+		return nil, err
+	}
+	return &Drive{Drive: found[0], CheckTime: history.Now(), Unlock: unlock}, nil
+}
+
+// Unavailable is the error for a drive that is offline or busy.
+type Unavailable struct {
+	Drive  string
+	Status job.Status
+	Reason string
+}
+
+func (u *Unavailable) Error() string {
+	return fmt.Sprintf("drive %s is %s: %s", u.Drive, u.Status, u.Reason)
+}
+
+// Offline returns the error for a drive that is not there.
+func Offline(drive, reason string) error {
+	return &Unavailable{Drive: drive, Status: job.Offline, Reason: reason}
+}
+
+// ReportUnavailable turns an *Unavailable into a result, and returns any other error.
+func ReportUnavailable(run *job.Run, err error) error {
+	u, is := errors.AsType[*Unavailable](err)
+	if !is {
+		return err
+	}
+	run.Report(job.Result{Drive: u.Drive, Status: u.Status, Message: u.Reason})
+	return nil
+}

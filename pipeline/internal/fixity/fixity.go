@@ -1,0 +1,168 @@
+// Package fixity compares a copy with its record, and turns the outcome into history, a state
+// and a result. Every job that checks a copy does so here.
+package fixity
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// Check is what comparing a copy with its record showed.
+type Check struct {
+	Read    stream.Outcome
+	Status  job.Status
+	Message string
+	MovedTo string
+	// compared are the algorithms that both the record and the read have.
+	compared hashing.Set
+	mismatch *hashing.Mismatch
+}
+
+// Unread reports whether the file could not be opened or read, as when its drive has gone.
+func (c Check) Unread() bool { return c.Status == job.Missing || c.Status == job.Unreadable }
+
+// Copy is a recorded copy on an open drive.
+type Copy struct {
+	Run     *job.Run
+	Drive   *drives.Drive
+	Holding *sink.Holding
+}
+
+// Recorded returns the digests on record.
+func (c Copy) Recorded() hashing.Digests { return digests.Of(c.Holding.Fixity) }
+
+// Compare reads the copy from its medium, also into tee if that is set. It returns an error
+// only when ctx ends.
+func (c Copy) Compare(ctx context.Context, slot *stream.Slot, algorithms hashing.Set, tee io.Writer) (Check, error) {
+	if algorithms&c.Recorded().Algorithms() == 0 {
+		return Check{Status: job.Unchecked, Message: NoDigest}, nil
+	}
+	request := stream.Request{Volume: c.Drive.Volume, Path: c.Holding.Path, Mode: storage.Uncached,
+		Algorithms: algorithms, Tee: tee, Progress: c.Run.BytesRead()}
+	first, err := c.read(ctx, slot, request)
+	if err != nil || first.Status != job.Changed {
+		return first, err
+	}
+	// A cable or memory can flip a bit too, and that is no reason to replace the file. A budget
+	// that runs out does not stop this read: a mismatch must not be dropped.
+	request.Tee, request.Progress = nil, nil
+	second, err := c.read(c.Run.Context, slot, request)
+	if second.Status == job.OK {
+		first.Status = job.Unstable
+		first.Message = "the first read differed from the record and the second did not: suspect the disk, cable or memory"
+	}
+	return first, err
+}
+
+// NoDigest is the message for a copy that cannot be compared with anything.
+const NoDigest = "the catalogue has no digest for it that rollcall can check"
+
+func (c Copy) read(ctx context.Context, slot *stream.Slot, request stream.Request) (check Check, err error) {
+	if check.Read, err = slot.Read(ctx, request); err != nil {
+		check.Status, check.Message = job.ReadFailure(err)
+		return check, ctx.Err()
+	}
+	check.compared, check.mismatch = check.Read.Digests.Compare(c.Recorded())
+	switch size := check.Read.Info.Size; {
+	case check.mismatch == nil:
+		check.Status = job.OK
+	case size != c.Holding.Size:
+		check.Status, check.Message = job.Changed, fmt.Sprintf("its size is %d bytes, expected %d", size, c.Holding.Size)
+	default:
+		check.Status, check.Message = job.Changed, check.mismatch.Error()
+	}
+	return check, nil
+}
+
+// Note adds a check to an entry, brings the holding up to date, and returns the result to
+// report. The caller stores the copy.
+func (c Copy) Note(e *history.Entry, check Check) job.Result {
+	d, h := c.Drive, c.Holding
+	result := job.Result{Drive: d.Name, Path: h.Path, Status: check.Status, Message: check.Message, MovedTo: check.MovedTo}
+	if check.Status == job.Unchecked {
+		return result
+	}
+	h.Checked = d.CheckTime
+	if check.Status == job.OK {
+		h.State, h.MovedTo, h.Good = sink.OK, "", d.CheckTime
+		h.Size, h.Modified = check.Read.Info.Size, check.Read.Info.Modified
+		passed := sink.Check{Copy: h.ID, At: e.Tick(), Cache: check.Read.Bypass}
+		for a := range check.compared.Each() {
+			passed.Algorithms = append(passed.Algorithms, a.Label())
+		}
+		e.Checks = append(e.Checks, passed)
+		if check.Read.Bypass == storage.NotBypassed {
+			c.Run.Count(func(s *job.Summary) { s.Cached++ })
+		}
+		return WithDispute(result, &h.Copy)
+	}
+
+	detail := premis.Detail{Source: premis.NameText(d.Path(h.Path)), Drive: d.Name, Status: string(check.Status), Cache: check.Read.Bypass}
+	if m := check.mismatch; m != nil {
+		detail.Algorithm, detail.MessageDigest, detail.ExpectedDigest = m.Algorithm.Label(), m.Actual, m.Expected
+	}
+	if check.MovedTo != "" {
+		detail.Destination = premis.NameText(d.Path(check.MovedTo))
+	}
+	note := string(check.Status)
+	if check.Message != "" {
+		note += ": " + check.Message
+	}
+	e.Event(h.Object, premis.Event{Type: premis.FixityCheck, Details: history.Details("", detail), Outcomes: premis.NewOutcome(premis.Failure, note)})
+	if state := sink.State(check.Status); state.Damaged() || !h.State.Damaged() {
+		h.State, h.MovedTo = state, check.MovedTo
+		return WithDispute(result, &h.Copy)
+	}
+	// Failing to read a file does not clear the damage that it is known to have.
+	result = Known(d.Name, &h.Copy)
+	result.Message = "now also " + note
+	return result
+}
+
+// Store records and reports a check that has nothing else to it.
+func (c Copy) Store(recorder *job.Recorder, check Check) error {
+	e := c.Run.NewEntry()
+	result := c.Note(e, check)
+	e.Updates = append(e.Updates, c.Holding.Copy)
+	return recorder.Finish(e, result, check.Read.Info.Size)
+}
+
+// WithDispute gives a result the effective state of a copy that differs from its vendor's list.
+func WithDispute(r job.Result, c *sink.Copy) job.Result {
+	if found := (sink.Copy{State: sink.State(r.Status), Dispute: c.Dispute}); found.EffectiveState() != found.State {
+		r.Status, r.Message = job.Status(found.EffectiveState()), c.Dispute
+	}
+	return r
+}
+
+// Known is the result for a troubled copy that this run has not read.
+func Known(driveName string, c *sink.Copy) job.Result {
+	return WithDispute(job.Result{Drive: driveName, Path: c.Path, Status: job.Status(c.State), MovedTo: c.MovedTo, Known: true,
+		Message: "as found on " + c.Checked.Local().Format(time.DateOnly)}, c)
+}
+
+// ReportKnown keeps trouble in view on the nights when its file is not read. It leaves out the
+// copies that were checked at the given time, unless that is zero.
+func ReportKnown(ctx context.Context, run *job.Run, copies sink.CopyReader, d sink.Drive, except time.Time) error {
+	for h, err := range copies.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true}) {
+		if err != nil {
+			return err
+		}
+		if except.IsZero() || !h.Checked.Equal(except) {
+			run.Report(Known(d.Name, &h.Copy))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,139 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// folderEntity is a folder's intellectual entity. It is not stored yet if this run made it.
+type folderEntity struct {
+	id     uuid.UUID
+	stored *sink.Object
+}
+
+// Rolls walks the drive. It records each folder, deals with the files in it that are on record,
+// and yields it for the caller to deal with the new ones.
+func (in *Ingest) Rolls(ctx context.Context) iter.Seq2[*Roll, error] {
+	return func(yield func(*Roll, error) bool) {
+		w, err := in.newWalker(ctx)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		for folder := range walk.Tree(in.drive.Volume, in.source.Options.Filter) {
+			if roll, err := w.enter(ctx, folder); !yield(roll, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// walker keeps the walk of a drive in step with its folders on record.
+type walker struct {
+	in *Ingest
+	// entities are those of the folders that have been seen in their parent, and await their own turn.
+	entities map[string]folderEntity
+	// movedTo are paths that hold a recorded file under a name not yet accepted.
+	movedTo map[string]bool
+}
+
+func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
+	top, err := in.catalogue.Objects(ctx, in.drive.Entity)
+	if err != nil || len(top) == 0 {
+		return nil, cmp.Or(err, fmt.Errorf("the entity of drive %s is gone from the catalogue", in.drive.Name))
+	}
+	w := &walker{in: in, entities: map[string]folderEntity{"": {id: in.drive.Entity, stored: &top[0]}}, movedTo: map[string]bool{}}
+	for h, err := range in.catalogue.Copies(ctx, sink.CopyQuery{Drive: in.drive.ID, Troubled: true}) {
+		if err != nil {
+			return nil, err
+		}
+		w.movedTo[h.MovedTo] = true
+	}
+	return w, in.arrange(ctx, top[0].Place, in.source.Options.Arrangement)
+}
+
+func (w *walker) enter(ctx context.Context, folder *walk.Folder) (*Roll, error) {
+	in, entity := w.in, w.entities[folder.Path]
+	delete(w.entities, folder.Path)
+	if folder.Err != nil {
+		in.unlisted.Store(true)
+		if in.drive.Gone() {
+			return nil, in.drive.ErrGone()
+		}
+	}
+	in.run.ReportFolder(in.drive.Name, folder.Shown(), folder)
+	roll, err := in.newRoll(ctx, folder, entity)
+	if err != nil {
+		return nil, err
+	}
+	roll.movedTo = w.movedTo
+	if err := in.revisitAll(ctx, roll); err != nil {
+		return nil, err
+	}
+	if err := w.subFolders(ctx, folder, entity); err != nil {
+		return nil, err
+	}
+	// The mark comes before the first new file, so that a run that is killed leaves it.
+	if !in.drive.Settings.Partial && roll.hasNewFiles() {
+		in.drive.Settings.Partial = true
+		err = in.catalogue.UpdateDrive(ctx, in.drive.Drive)
+	}
+	return roll, err
+}
+
+// subFolders records the new ones, renumbers the others, and notices those that are gone.
+func (w *walker) subFolders(ctx context.Context, folder *walk.Folder, entity folderEntity) error {
+	in := w.in
+	recorded, err := w.recordedFolders(ctx, folder, entity)
+	if err != nil {
+		return err
+	}
+	e := in.run.NewEntry()
+	for i, m := range members(folder.Folders, slices.Collect(maps.Keys(recorded))) {
+		path, stored := folder.Join(m.name), recorded[m.name]
+		place := sink.Place{ID: query.FolderID(in.drive.Drive, path), Parent: entity.id, Sequence: i + 1}
+		switch {
+		case stored == nil:
+			e.Entity(place, in.drive.Name+"/"+path, premis.Object{})
+		case stored.Sequence != place.Sequence:
+			e.Places = append(e.Places, place)
+		}
+		if m.present {
+			w.entities[path] = folderEntity{id: place.ID, stored: stored}
+		} else if in.shouldBeThere(folder, m.name) {
+			if err := in.absentFolder(ctx, path); err != nil {
+				return err
+			}
+		}
+	}
+	return in.Recorder.Add(e)
+}
+
+func (w *walker) recordedFolders(ctx context.Context, folder *walk.Folder, entity folderEntity) (map[string]*sink.Object, error) {
+	if entity.stored == nil {
+		return nil, nil
+	}
+	recorded := map[string]*sink.Object{}
+	parts, err := w.in.catalogue.Parts(ctx, entity.id, premis.IntellectualEntity)
+	for i, part := range parts {
+		object, err := part.Decode()
+		if err != nil {
+			return nil, err
+		}
+		if _, name := walk.Split(object.Name()); part.ID == query.FolderID(w.in.drive.Drive, folder.Join(name)) {
+			recorded[name] = &parts[i]
+		}
+	}
+	return recorded, err
+}

@@ -1,0 +1,209 @@
+// Package ingest takes in a drive. This file has the way of a new file, from the walk to its
+// commit; recorded.go has what happens to a file that is on record already.
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync/atomic"
+
+	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// Options are those of pipeline.IngestOptions that an ingest on one machine uses.
+type Options struct {
+	Analysis    analyze.Analysis
+	Filter      walk.Filter
+	Drive       string
+	Manifest    checklist.List
+	CopyTo      custody.Destination
+	Arrangement []Label
+}
+
+// Run is the work of pipeline.Ingest.
+func Run(ctx context.Context, run *job.Run, catalogue sink.Catalogue, path string, options Options) error {
+	source, err := Open(ctx, run, catalogue, path, options)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	if err := source.reportTarget(ctx, run, catalogue); err != nil {
+		return err
+	}
+	return takeIn(ctx, run, catalogue, source)
+}
+
+func takeIn(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source *Source) error {
+	defer run.ExpectTree(ctx, source.Drive.Volume, source.Options.Filter)()
+	in, reading, err := Begin(ctx, run, catalogue, source)
+	if err != nil {
+		return err
+	}
+	if err := in.End(in.addAll(reading)); err != nil {
+		return err
+	}
+	in.Analyzer.ReportUnusedPolicy()
+	if ctx.Err() == nil {
+		source.Drive.Settings.Partial = !in.Complete()
+	}
+	return catalogue.UpdateDrive(ctx, source.Drive.Drive)
+}
+
+// Ingest is the taking in of one source.
+type Ingest struct {
+	Analyzer *analyze.Analyzer
+	Recorder *job.Recorder
+
+	run       *job.Run
+	catalogue sink.Catalogue
+	source    *Source
+	drive     *drives.Drive
+	readers   *stream.Group
+	identify  *analyze.Queue[*NewFile]
+	// incomplete is set if a file that is not on record could not be read, and unlisted if a
+	// folder could not be listed.
+	incomplete, unlisted atomic.Bool
+}
+
+// Begin starts the stages: readers, identification and the recorder. The context that it returns
+// is for feeding them, and ends with the first error. The caller must call End.
+func Begin(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source *Source) (in *Ingest, reading context.Context, err error) {
+	in = &Ingest{run: run, catalogue: catalogue, source: source, drive: source.Drive}
+	if in.Analyzer, err = analyze.New(run, source.Options.Analysis); err != nil {
+		return nil, nil, err
+	}
+	if in.Recorder, err = run.Record(ctx, catalogue, "ingest", source.Drive.Drive); err != nil {
+		return nil, nil, err
+	}
+	in.identify = analyze.NewQueue(ctx, in.Analyzer, in.record)
+	in.readers, reading = run.Pool.Group(ctx)
+	return in, reading, nil
+}
+
+// End waits for each stage in turn, so that all that was read is committed.
+func (in *Ingest) End(err error) error {
+	err = in.readers.Wait(err)
+	err = in.identify.Close(err)
+	return in.Recorder.Close(in.run.Context, err)
+}
+
+// Complete reports whether nothing was found that could not be recorded.
+func (in *Ingest) Complete() bool { return !in.incomplete.Load() && in.SawEveryFolder() }
+
+// SawEveryFolder reports whether the walk so far could list them all.
+func (in *Ingest) SawEveryFolder() bool { return !in.unlisted.Load() }
+
+// addAll sends each new file to be read, and then accounts for the rest of the vendor's list.
+func (in *Ingest) addAll(ctx context.Context) error {
+	for roll, err := range in.Rolls(ctx) {
+		if err != nil {
+			return err
+		}
+		for file := range roll.NewFiles() {
+			if err := in.Add(ctx, file); err != nil {
+				return err
+			}
+		}
+		if err := in.release(roll); err != nil {
+			return err
+		}
+	}
+	return in.source.list.Finish(ctx, in.run, in.readers, in.drive, in.Recorder, in.source.Options.Filter, in.SawEveryFolder())
+}
+
+// NewFile is a file that is not on record, on its way through the stages.
+type NewFile struct {
+	Path  string
+	Place sink.Place
+
+	// roll is nil where the file's roll is checked by other means.
+	roll    *Roll
+	listing checklist.Listing
+	copying *custody.Copying
+}
+
+// Add waits for a free reader, and gives it the file.
+func (in *Ingest) Add(ctx context.Context, f *NewFile) error {
+	device := in.drive.Volume.Device()
+	if f.roll != nil {
+		device = f.roll.folder.Device
+		f.roll.pending.Add(1)
+	}
+	f.Place.ID, f.listing = history.NewID(), in.source.list.Visit(f.Path)
+	return in.readers.Go(device, func(slot *stream.Slot) error { return in.read(ctx, slot, f) })
+}
+
+// read makes the one pass over a file: digests, signature scan and copy. Then it parses the file,
+// and proves the copy.
+func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) error {
+	request := stream.Request{Volume: in.drive.Volume, Path: f.Path, Algorithms: in.Analyzer.Algorithms | f.listing.Algorithms()}
+	if in.source.target != nil {
+		if err := in.beginCopy(ctx, f); err != nil {
+			return err
+		}
+		defer f.copying.Discard()
+		request.Tee = f.copying
+	}
+	examined, err := in.Analyzer.Examine(ctx, slot, request)
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return ctx.Err()
+	case err != nil && !in.drive.Volume.Attached():
+		return in.drive.ErrGone()
+	case err != nil:
+		in.incomplete.Store(true)
+		return cmp.Or(in.Recorder.Finish(in.run.NewEntry(), job.Unread(in.drive.Name, f.Path, err), 0), in.release(f.roll))
+	}
+	if err := f.copying.Finish(ctx, slot, examined.Read); err != nil {
+		return err
+	}
+	return in.identify.Add(ctx, examined, f)
+}
+
+// beginCopy derives the id from the file where it becomes part of the copy's name. A run that
+// was killed between the copy and the commit then finds that copy again, and leaves no orphan.
+func (in *Ingest) beginCopy(ctx context.Context, f *NewFile) (err error) {
+	if in.source.target.Drive.Settings.Layout == custody.UUIDLayout {
+		info, _ := in.drive.Volume.Stat(f.Path) // the read reports a file that is gone
+		id := uuid.NewSHA1(in.drive.Entity, fmt.Appendf(nil, "file %d %d %s", info.Size, info.Modified.UnixNano(), f.Path))
+		taken, err := in.catalogue.Objects(ctx, id)
+		if err != nil {
+			return err
+		}
+		if len(taken) == 0 {
+			f.Place.ID = id
+		}
+	}
+	f.copying, err = in.source.target.Begin(ctx, f.Place.ID, f.Path)
+	return err
+}
+
+// record turns an identified file into one entry: its object, its events, the comparison with
+// the vendor's list, and its copies. The recorder commits that whole.
+func (in *Ingest) record(examined *analyze.File, f *NewFile) error {
+	_ = in.run.CPU.Acquire(context.Background(), 1) // fails only with its context
+	e, read := in.run.NewEntry(), examined.Read
+	described, result := in.Analyzer.Describe(examined)
+	original := e.Accession(in.drive.Drive, f.Path, f.Place, described)
+	in.run.CPU.Release(1)
+
+	result = f.listing.Compare(e, original, read.Digests, result)
+	f.copying.Note(e, *original)
+	in.run.Count(func(s *job.Summary) { s.Added++ })
+	if err := in.Recorder.Finish(e, result, read.Info.Size); err != nil {
+		return err
+	}
+	f.roll.setFrame(f.Place.Sequence, read.Info.Size, read.Digests)
+	return in.release(f.roll)
+}

@@ -1,0 +1,149 @@
+package ingest
+
+import (
+	"context"
+	"iter"
+
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// recordedIn selects the drive's copies, and asks whether the target has each.
+func (in *Ingest) recordedIn(ctx context.Context, scope sink.Scope, path string) iter.Seq2[sink.Holding, error] {
+	selection := sink.CopyQuery{Drive: in.drive.ID, Scope: scope, Path: path}
+	if in.source.target != nil {
+		selection.AlsoOn = []int64{in.source.target.Drive.ID}
+	}
+	return in.catalogue.Copies(ctx, selection)
+}
+
+// revisitAll deals with a roll's recorded files, and renumbers those that new ones have displaced.
+func (in *Ingest) revisitAll(ctx context.Context, roll *Roll) error {
+	renumbering := in.run.NewEntry()
+	err := in.eachRecorded(ctx, roll, func(sequence int, h *sink.Holding) error {
+		if h.Parent == roll.entity.id && h.Sequence != sequence {
+			renumbering.Places = append(renumbering.Places, sink.Place{ID: h.Object, Parent: h.Parent, Sequence: sequence})
+		}
+		switch m := roll.members[sequence-1]; {
+		case m.present:
+			return in.revisit(ctx, roll.folder.Device, h)
+		case in.shouldBeThere(roll.folder, m.name):
+			return in.absent(ctx, h)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return in.Recorder.Add(renumbering)
+}
+
+// Revisit deals with the recorded file at a path.
+func (in *Ingest) Revisit(ctx context.Context, path string) error {
+	for h, err := range in.recordedIn(ctx, sink.Exactly, path) {
+		if err != nil {
+			return err
+		}
+		return in.revisit(ctx, in.drive.Volume.Device(), &h)
+	}
+	return nil
+}
+
+// revisit reads a recorded file only if there is a reason.
+func (in *Ingest) revisit(ctx context.Context, device string, h *sink.Holding) (err error) {
+	listing, recorded := in.source.list.Visit(h.Path), digests.Of(h.Fixity)
+	if h.Failed || in.Analyzer.Reviews() {
+		if h.Premis, err = query.Object(ctx, in.catalogue, h.Object); err != nil {
+			return err
+		}
+	}
+	info, err := in.drive.Volume.Stat(h.Path)
+	suspect := err != nil || info.Size != h.Size || !info.Modified.Equal(h.Modified) || h.State != sink.OK
+	lacksCopy, lacksDigest := in.source.target != nil && !h.Also, listing.Algorithms()&^recorded.Algorithms() != 0
+	if suspect || lacksCopy || lacksDigest || in.Analyzer.NeedsExamining(h) {
+		return in.recheck(ctx, device, h, listing)
+	}
+
+	e, dispute := in.run.NewEntry(), h.Dispute
+	result := listing.Compare(e, &h.Copy, recorded, fixity.WithDispute(in.Analyzer.Review(e, h, nil), &h.Copy))
+	if h.Dispute != dispute {
+		e.Updates = append(e.Updates, h.Copy)
+	}
+	result.Drive = in.drive.Name
+	result.Known = result.Status != job.OK && result.Status != job.Unrecorded && len(e.Revisions) == 0 && h.Dispute == dispute
+	in.run.Advance(1, h.Size)
+	in.run.Count(func(s *job.Summary) {
+		s.AlreadyRecorded++
+		if h.Also {
+			s.AlreadyCopied++
+		}
+	})
+	if result.Status != job.OK || len(result.Findings) > 0 {
+		in.run.Report(result)
+	}
+	return in.Recorder.Add(e)
+}
+
+// recheck holds a file to its record. If it passes, it also gets what it still lacks: a copy,
+// the vendor's comparison, a deeper examination.
+func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, listing checklist.Listing) error {
+	return in.readers.Go(device, func(slot *stream.Slot) error {
+		e, held := in.run.NewEntry(), fixity.Copy{Run: in.run, Drive: in.drive, Holding: h}
+		check, result, err := custody.CheckAndCopy(ctx, slot, e, held, listing.Algorithms(), in.source.target)
+		if err != nil {
+			return err
+		}
+		var examined *analyze.File
+		if check.Status == job.OK && in.Analyzer.NeedsExamining(h) {
+			if examined, err = in.Analyzer.Examine(ctx, slot, stream.Request{Volume: in.drive.Volume, Path: h.Path}); ctx.Err() != nil {
+				return ctx.Err()
+			}
+		}
+		if err != nil {
+			result = job.Unread(in.drive.Name, h.Path, err)
+		} else if check.Status == job.OK {
+			result = listing.Compare(e, &h.Copy, check.Read.Digests, fixity.WithDispute(in.Analyzer.Review(e, h, examined), &h.Copy))
+		}
+		e.Updates = append(e.Updates, h.Copy)
+		return in.Recorder.Finish(e, result, check.Read.Info.Size)
+	})
+}
+
+// shouldBeThere reports whether a recorded name that the walk did not choose is thereby missing.
+func (in *Ingest) shouldBeThere(folder *walk.Folder, name string) bool {
+	return folder.Err == nil && (in.source.Options.Filter.KeepLitter || !walk.IsLitter(name))
+}
+
+func (in *Ingest) absentFolder(ctx context.Context, path string) error {
+	for h, err := range in.recordedIn(ctx, sink.Below, path) {
+		if err == nil {
+			err = in.absent(ctx, &h)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// absent deals with a recorded file that the walk did not come across.
+func (in *Ingest) absent(ctx context.Context, h *sink.Holding) error {
+	if walk.Excludes(in.source.Options.Filter, h.Path) {
+		return nil
+	}
+	listing := in.source.list.Visit(h.Path)
+	if h.State == sink.Missing || h.State == sink.Moved {
+		in.run.Report(fixity.Known(in.drive.Name, &h.Copy))
+		return nil
+	}
+	// The file is tried all the same: a file system that folds case may still know the name.
+	return in.recheck(ctx, in.drive.Volume.Device(), h, listing)
+}

@@ -1,0 +1,107 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/output"
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// Source is a drive that is ready to be taken in.
+type Source struct {
+	Drive   *drives.Drive
+	Options Options
+	// list and target are nil without a vendor's list, and without copies to make.
+	list   *checklist.Matched
+	target *custody.Target
+}
+
+// Open checks the options, reads the vendor's list, and registers and locks the drive and any
+// destination. The caller must close the source.
+func Open(ctx context.Context, run *job.Run, store drives.Store, path string, options Options) (s *Source, err error) {
+	if err := cmp.Or(options.Filter.Validate(), output.CheckCatalogue(store.Location(), path)); err != nil {
+		return nil, err
+	}
+	v, err := openVolume(run, path, options.Filter)
+	if err != nil {
+		return nil, err
+	}
+	s = &Source{Options: options}
+	if s.list, err = checklist.Open(ctx, run, v, options.Manifest); err == nil {
+		err = custody.CheckDestination(options.CopyTo, v.Root())
+	}
+	if err != nil {
+		return nil, errors.Join(err, v.Close())
+	}
+	filter := options.Filter
+	settings := sink.DriveSettings{Include: filter.Include, Exclude: filter.Exclude, KeepLitter: filter.KeepLitter, Partial: true}
+	if s.Drive, err = drives.Register(ctx, run, store, v, options.Drive, settings); err != nil {
+		return nil, err
+	}
+	s.Drive.Settings = widened(s.Drive.Settings, filter)
+	if options.CopyTo.Root != "" {
+		if s.target, err = custody.OpenTarget(ctx, run, store, s.Drive, options.CopyTo); err != nil {
+			s.Close()
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// Close releases the drives.
+func (s *Source) Close() {
+	if s.target != nil {
+		s.target.Close()
+	}
+	s.Drive.Close()
+}
+
+// reportTarget keeps the destination's known damage in view.
+func (s *Source) reportTarget(ctx context.Context, run *job.Run, copies sink.CopyReader) error {
+	if s.target == nil {
+		return nil
+	}
+	return fixity.ReportKnown(ctx, run, copies, s.target.Drive.Drive, time.Time{})
+}
+
+// openVolume refuses a folder with nothing to take in, before anything is recorded of it.
+func openVolume(run *job.Run, path string, filter walk.Filter) (storage.Volume, error) {
+	v, err := run.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the folder %s: %w", path, storage.Cause(err))
+	}
+	hint := "if a drive belongs there, it is not mounted"
+	for folder := range walk.Tree(v, filter) {
+		if len(folder.Files) > 0 || folder.Err != nil {
+			return v, nil
+		}
+		if slices.ContainsFunc(folder.Skipped, func(s walk.Skipped) bool { return s.Reason == walk.Excluded }) {
+			hint = "the globs leave out every one"
+		}
+	}
+	return nil, errors.Join(fmt.Errorf("%s has no file to take in: %s", path, hint), v.Close())
+}
+
+// widened returns the filter under which sweeps look for new files: all that any ingest took.
+func widened(s sink.DriveSettings, f walk.Filter) sink.DriveSettings {
+	s.Exclude = slices.DeleteFunc(s.Exclude, func(glob string) bool { return !slices.Contains(f.Exclude, glob) })
+	if len(s.Include) == 0 || len(f.Include) == 0 {
+		s.Include = nil
+	} else {
+		s.Include = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.Include, f.Include))))
+	}
+	s.KeepLitter = s.KeepLitter || f.KeepLitter
+	return s
+}

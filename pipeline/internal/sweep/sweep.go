@@ -1,0 +1,235 @@
+// Package sweep checks recorded copies against their digests. This file has a sweep from its
+// start to its end.
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/units"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// Options are those of pipeline.VerifyOptions that a sweep on one machine uses.
+type Options struct {
+	Drives []string
+	Search drives.Search
+	Plan   Plan
+}
+
+// Plan says which copies are due, and how to check them.
+type Plan struct {
+	Started           time.Time
+	OlderThan, Budget time.Duration
+	Algorithms        hashing.Set
+}
+
+// Due returns the time before which a last check is too old.
+func (p Plan) Due() time.Time { return p.Started.Add(-p.OlderThan) }
+
+// Sweep is the checking of one drive.
+type Sweep struct {
+	Run       *job.Run
+	Catalogue sink.CopyReader
+	Plan      Plan
+	Drive     *drives.Drive
+	Recorder  *job.Recorder
+
+	// gone is set once the drive has left.
+	gone atomic.Bool
+	// lacking counts the files that have not every digest asked for.
+	lacking atomic.Int64
+	missing missing
+}
+
+// Run is the work of pipeline.Verify.
+func Run(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options Options) error {
+	chosen, err := Choose(ctx, run, catalogue, options.Drives)
+	if err != nil {
+		return err
+	}
+	if options.Search != (drives.Search{}) && len(chosen) > 1 {
+		return errors.New("the catalogue has several drives: name the one to look for with --drive")
+	}
+	sweeps, err := attachAll(ctx, run, catalogue, chosen, options)
+	if err == nil {
+		err = checkAll(ctx, run, sweeps, options.Plan)
+	}
+	for _, s := range sweeps {
+		if err = s.Recorder.Close(ctx, err); err == nil {
+			err = s.Summarize(ctx, s.Recorder.Files())
+		}
+		s.Drive.Close()
+	}
+	return err
+}
+
+// Choose returns the named drives, or all. A sweep of all cannot pass while files are on no drive.
+func Choose(ctx context.Context, run *job.Run, catalogue sink.Catalogue, names []string) ([]sink.Drive, error) {
+	if len(names) == 0 {
+		unplaced, err := catalogue.Unplaced(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if unplaced > 0 {
+			run.Report(job.Result{List: "the catalogue", Status: job.Unchecked, Message: "no location is on record for " +
+				units.Plural(unplaced, "imported file") + ": import again with --root, or accept a deaccession by id"})
+		}
+	}
+	return query.SelectDrives(ctx, catalogue, names...)
+}
+
+// attachAll takes the locks in order of name, so that two sweeps cannot wait for each other. Even
+// with an error, the caller must close the sweeps.
+func attachAll(ctx context.Context, run *job.Run, catalogue sink.Catalogue, chosen []sink.Drive, options Options) (sweeps []*Sweep, err error) {
+	for _, recorded := range chosen {
+		s := &Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan}
+		if s.Drive, err = drives.Attach(ctx, run, catalogue, recorded.Name, options.Search); err != nil {
+			if err = drives.ReportUnavailable(run, err); err == nil {
+				err = fixity.ReportKnown(ctx, run, catalogue, recorded, time.Time{})
+			}
+			if err != nil {
+				return sweeps, err
+			}
+			continue
+		}
+		s.Drive.CheckTime = s.Plan.Started
+		if s.Recorder, err = run.Record(ctx, catalogue, "verify", s.Drive.Drive); err != nil {
+			s.Drive.Close()
+			return sweeps, err
+		}
+		sweeps = append(sweeps, s)
+		if run.Options.Count {
+			tally, err := catalogue.Tally(ctx, recorded.ID, s.Plan.Due())
+			if err != nil {
+				return sweeps, err
+			}
+			run.Expect(tally.DueFiles, tally.DueBytes)
+		}
+	}
+	return sweeps, nil
+}
+
+// checkAll works on the devices side by side.
+func checkAll(ctx context.Context, run *job.Run, sweeps []*Sweep, plan Plan) error {
+	byDevice := map[string][]*Sweep{}
+	for _, s := range sweeps {
+		byDevice[s.Drive.Volume.Device()] = append(byDevice[s.Drive.Volume.Device()], s)
+	}
+	devices, ctx := errgroup.WithContext(ctx)
+	for _, sweeps := range byDevice {
+		devices.Go(func() error { return checkDevice(ctx, run, sweeps, plan) })
+	}
+	return devices.Wait()
+}
+
+// checkDevice checks the due copies on one device, and then looks at the files that are not on
+// record, among which the missing ones may be.
+func checkDevice(ctx context.Context, run *job.Run, sweeps []*Sweep, plan Plan) error {
+	// The first file may overrun the budget, so that one too large for it is not passed over for ever.
+	budget := plan.NewBudget(1)
+	if err := Check(ctx, run, budget, oldestFirst(ctx, sweeps)); err != nil {
+		return err
+	}
+	for _, s := range sweeps {
+		if !budget.Spent() || s.NeedsSearch() {
+			if err := drives.ReportUnavailable(run, s.Search(ctx, run.Report)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Check reads copies in the order given, for as long as the budget lasts.
+func Check(ctx context.Context, run *job.Run, budget *Budget, copies iter.Seq2[DueCopy, error]) error {
+	readers, ctx := run.Pool.Group(ctx)
+	limited, release := budget.context(ctx)
+	defer release()
+	for due, err := range copies {
+		if err != nil || budget.Spent() {
+			return readers.Wait(err)
+		}
+		reading := limited
+		if budget.mayOverrun(due.Holding) {
+			reading = ctx
+		}
+		err := readers.Go(due.Sweep.Drive.Volume.Device(), func(slot *stream.Slot) error { return due.Sweep.check(reading, slot, due.Holding) })
+		if err != nil {
+			return readers.Wait(err)
+		}
+	}
+	return readers.Wait(ctx.Err())
+}
+
+// check reads one copy and stores the outcome. A missing one waits for Search.
+func (s *Sweep) check(ctx context.Context, slot *stream.Slot, h *sink.Holding) error {
+	if ctx.Err() != nil || s.gone.Load() {
+		return nil
+	}
+	s.Recorder.StartReading()
+	held := fixity.Copy{Run: s.Run, Drive: s.Drive, Holding: h}
+	algorithms, complete := s.Plan.algorithmsFor(held.Recorded())
+	check, err := held.Compare(ctx, slot, algorithms, nil)
+	if err != nil {
+		return nil //nolint:nilerr // the budget or the job has ended, and the copy stays due
+	}
+	s.missing.noteCheck(h)
+	switch {
+	case check.Unread() && !s.Drive.Volume.Attached():
+		s.gone.Store(true)
+		return nil
+	case check.Status == job.Missing && s.missing.add(held, check):
+		return nil
+	case check.Status == job.Missing && s.Drive.Gone():
+		s.gone.Store(true)
+		return nil
+	case check.Status == job.OK && !complete:
+		s.lacking.Add(1)
+	}
+	return held.Store(s.Recorder, check)
+}
+
+// ReportLacking reports the files that could not be checked with every digest asked for.
+func (s *Sweep) ReportLacking() {
+	if lacking := s.lacking.Load(); lacking > 0 {
+		s.Run.Report(job.Result{Drive: s.Drive.Name, Status: job.Unchecked, Message: fmt.Sprintf(
+			"not all of %s is on record for %d of its files, which were checked with what is", s.Plan.Algorithms, lacking)})
+	}
+}
+
+// Summarize reports what is still wrong and still due, once so many checks are stored.
+func (s *Sweep) Summarize(ctx context.Context, checked int64) error {
+	d := s.Drive.Drive
+	if err := fixity.ReportKnown(ctx, s.Run, s.Catalogue, d, s.Plan.Started); err != nil {
+		return err
+	}
+	tally, err := s.Catalogue.Tally(ctx, d.ID, s.Plan.Due())
+	if err != nil {
+		return err
+	}
+	s.Run.Count(func(sum *job.Summary) {
+		sum.Due, sum.DueBytes = sum.Due+tally.DueFiles, sum.DueBytes+tally.DueBytes
+		sum.NotDue += max(0, tally.Files-tally.DueFiles-checked)
+	})
+	s.ReportLacking()
+	switch {
+	case d.Settings.Partial && tally.Files == 0:
+		s.Run.Report(job.Result{Drive: d.Name, Status: job.Unchecked, Message: "no file of it is recorded yet: run `rollcall ingest` on it again"})
+	case d.Settings.Partial:
+		s.Run.Remark("The ingest or import of drive %s is unfinished: run it again to record the rest.", d.Name)
+	}
+	return nil
+}
