@@ -1,7 +1,6 @@
 package validator
 
 import (
-	"bufio"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -11,6 +10,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/rollcall-archive/rollcall/internal/textfile"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -40,23 +41,16 @@ type element struct {
 
 func (e *element) is(parent, name string) bool { return e.parent == parent && e.Name.Local == name }
 
-func (e *element) attr(name string) string {
-	for _, attr := range e.Attr {
-		if attr.Name.Local == name {
-			return attr.Value
-		}
-	}
-	return ""
-}
+func (e *element) attr(name string) string { return xmlread.Attr(e.StartElement, name) }
 
 // walkReport visits each element as it closes, up to the end of the root. A report can be
 // far larger than the file that it describes, so it is not held.
 func walkReport(r io.Reader, root string, visit func(*element)) error {
-	limited := &io.LimitedReader{R: r}
-	decoder := xml.NewDecoder(bufio.NewReader(limited))
+	limited := &textfile.Limiter{Reader: r, What: "a text or tag", Max: maxToken}
+	decoder := xmlread.NewDecoder(limited, false)
 	open := []element{{}}
 	for {
-		limited.N = maxToken
+		limited.Used = 0
 		token, err := decoder.Token()
 		if err != nil {
 			return fmt.Errorf("its report is unreadable: %w", err)

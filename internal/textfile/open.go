@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"syscall"
 )
@@ -40,4 +41,20 @@ func refuseBinary(head []byte) error {
 		}
 	}
 	return nil
+}
+
+// Limiter bounds the memory of a decoder that holds a whole token or record at a time.
+type Limiter struct {
+	io.Reader
+	What      string // names the token or record in the error
+	Max, Used int    // in bytes; the caller sets Used to zero before each token or record
+}
+
+func (l *Limiter) Read(p []byte) (int, error) {
+	if l.Used > l.Max {
+		return 0, fmt.Errorf("%s is longer than %d MiB", l.What, l.Max>>20)
+	}
+	n, err := l.Reader.Read(p[:min(len(p), 1<<20)])
+	l.Used += n
+	return n, err
 }

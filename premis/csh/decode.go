@@ -11,37 +11,23 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/rollcall-archive/rollcall/internal/textfile"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
 // maxRecord is twice what MongoDB allows a document.
 const maxRecord = 32 << 20
 
-// ration bounds what can be read for one record.
-type ration struct {
-	io.Reader
-	used int
-}
-
-func (r *ration) Read(p []byte) (int, error) {
-	if r.used > maxRecord {
-		return 0, fmt.Errorf("it is longer than %d MiB", maxRecord>>20)
-	}
-	n, err := r.Reader.Read(p[:min(len(p), 1<<20)])
-	r.used += n
-	return n, err
-}
-
 type decoder struct {
 	*json.Decoder
-	input   *ration
+	input   *textfile.Limiter
 	to      premis.Receiver
 	records int
 }
 
 // Decode reads records in UTF-8: one after another, or in arrays.
 func Decode(r io.Reader, to premis.Receiver) error {
-	d := &decoder{input: &ration{Reader: r}, to: to}
+	d := &decoder{input: &textfile.Limiter{Reader: r, What: "it", Max: maxRecord}, to: to}
 	d.Decoder = json.NewDecoder(d.input)
 	err := d.all()
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
@@ -81,7 +67,7 @@ func (d *decoder) array() error {
 }
 
 func (d *decoder) next() error {
-	d.input.used = 0
+	d.input.Used = 0
 	var raw json.RawMessage
 	if err := d.Decode(&raw); err != nil {
 		return err

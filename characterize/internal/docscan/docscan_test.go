@@ -7,9 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
@@ -56,22 +53,6 @@ func TestApplication(t *testing.T) {
 	} {
 		if got := application(producer, ""); [2]string{got.Name, got.Version} != want {
 			t.Errorf("%s: got %+v", producer, got)
-		}
-	}
-}
-
-func TestToUTF8(t *testing.T) {
-	const want = "<č😀/>"
-	for _, e := range []encoding.Encoding{
-		unicode.UTF8, unicode.UTF8BOM,
-		unicode.UTF16(unicode.BigEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		utf32.UTF32(utf32.BigEndian, utf32.UseBOM), utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM),
-		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM),
-	} {
-		encoded, _ := e.NewEncoder().String(want)
-		if got, err := io.ReadAll(ToUTF8(strings.NewReader(encoded))); string(got) != want || err != nil {
-			t.Errorf("%v: got %q, %v", e, got, err)
 		}
 	}
 }

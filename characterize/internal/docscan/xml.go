@@ -8,9 +8,8 @@ import (
 	"maps"
 	"strings"
 
-	"golang.org/x/text/encoding/htmlindex"
-
 	"github.com/rollcall-archive/rollcall/characterize/internal/budget"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 const (
@@ -25,11 +24,11 @@ const (
 // XML passes each token of a document to visit, and checks that it is well-formed.
 // It fetches no DTD and expands no entity within an entity.
 func (s *Scan) XML(r io.Reader, visit func(xml.Token)) error {
-	p := &xmlParser{budget: s.Budget, src: ToUTF8(r)}
+	text, isUTF8 := xmlread.ToUTF8(r) // here, so that the budget counts the converted text
+	p := &xmlParser{budget: s.Budget, src: text}
 	defer func() { s.Release(p.held) }()
-	p.decoder = xml.NewDecoder(p)
+	p.decoder = xmlread.NewDecoder(p, isUTF8)
 	p.decoder.Entity = xml.HTMLEntity
-	p.decoder.CharsetReader = p.charset
 	for {
 		token, err := p.decoder.Token()
 		if err != nil {
@@ -64,17 +63,6 @@ func (p *xmlParser) Read(buf []byte) (int, error) {
 		return 0, err
 	}
 	return n, err
-}
-
-func (p *xmlParser) charset(label string, r io.Reader) (io.Reader, error) {
-	if label = strings.ToLower(label); strings.HasPrefix(label, "utf-16") || strings.HasPrefix(label, "utf-32") {
-		return r, nil // ToUTF8 has done it
-	}
-	encoding, err := htmlindex.Get(label)
-	if err != nil {
-		return nil, budget.Exceeded("rollcall does not know the encoding %q", label)
-	}
-	return encoding.NewDecoder().Reader(r), nil
 }
 
 func (p *xmlParser) track(token xml.Token) error {
@@ -148,6 +136,8 @@ func (p *xmlParser) explain(err error) error {
 		return errors.New("there is no root element")
 	case errors.Is(err, io.EOF):
 		return nil
+	case errors.Is(err, xmlread.ErrUnknownEncoding):
+		return budget.Exceeded("%v", err)
 	case strings.Contains(err.Error(), `unsupported version "1.1"`):
 		return budget.Exceeded("rollcall does not read XML 1.1")
 	case p.hasDTD && strings.Contains(err.Error(), "invalid character entity") &&
@@ -155,14 +145,4 @@ func (p *xmlParser) explain(err error) error {
 		return budget.Exceeded("rollcall does not read its DTD, which may declare this entity (%v)", err)
 	}
 	return err
-}
-
-// Attr returns the value of an element's attribute in any namespace, or "".
-func Attr(element xml.StartElement, name string) string {
-	for _, attr := range element.Attr {
-		if attr.Name.Local == name && attr.Name.Space != "xmlns" {
-			return attr.Value
-		}
-	}
-	return ""
 }

@@ -5,8 +5,8 @@ import (
 	"encoding/xml"
 	"io"
 
-	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 const (
@@ -51,11 +51,11 @@ func (r *reader) readContainer() (packages []*entry) {
 	declared := false
 	complete := r.parseXML(container, "epub-container-broken", func(token xml.Token) {
 		element, ok := token.(xml.StartElement)
-		if !ok || element.Name.Local != "rootfile" || docscan.Attr(element, "media-type") != packageType {
+		if !ok || element.Name.Local != "rootfile" || xmlread.Attr(element, "media-type") != packageType {
 			return
 		}
 		declared = true
-		path := docscan.Attr(element, "full-path")
+		path := xmlread.Attr(element, "full-path")
 		if e, _ := r.locate("", path); e == nil {
 			r.Malformed("epub-container-broken", probe.NoOffset, "the package document %q is not in the container", path)
 		} else if e.mediaType == "" {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 const (
@@ -41,7 +41,7 @@ func (c *content) visit(token xml.Token) {
 	case xml.StartElement:
 		c.depth++
 		c.inStyle = token.Name.Local == "style"
-		c.rebased = c.rebased || token.Name.Local == "base" || docscan.Attr(token, "base") != ""
+		c.rebased = c.rebased || token.Name.Local == "base" || xmlread.Attr(token, "base") != ""
 		switch token.Name.Space {
 		case nsXHTML, nsSVG, nsDTBook, nsNCX, nsSMIL:
 			c.start(token)
@@ -60,7 +60,7 @@ func (c *content) visit(token xml.Token) {
 }
 
 func (c *content) start(element xml.StartElement) {
-	attr := func(name string) string { return docscan.Attr(element, name) }
+	attr := func(name string) string { return xmlread.Attr(element, name) }
 	switch element.Name.Local {
 	case "a", "area":
 		c.Feature("hasHyperlinks", c.link(attr("href")))

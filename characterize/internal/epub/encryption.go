@@ -6,6 +6,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -85,9 +86,9 @@ func (l *encryptionList) visit(token xml.Token) (uri string, found bool) {
 		case name == "EncryptedData":
 			l.algorithm = ""
 		case name == "EncryptionMethod":
-			l.algorithm = strings.TrimSpace(docscan.Attr(element, "Algorithm"))
+			l.algorithm = strings.TrimSpace(xmlread.Attr(element, "Algorithm"))
 		case name == "CipherReference":
-			return docscan.Attr(element, "URI"), l.algorithm != idpfObfuscation && l.algorithm != adobeObfuscation
+			return xmlread.Attr(element, "URI"), l.algorithm != idpfObfuscation && l.algorithm != adobeObfuscation
 		}
 	}
 	return "", false

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -85,7 +86,10 @@ func (r *reader) readResource(e *entry) {
 		r.readContent(e)
 	case kind == "text/css":
 		// Any bytes are a style sheet, so only the ZIP can fail, and parse records that.
-		_ = r.parse(e, func(data io.Reader) error { return r.scanStyles(e, docscan.ToUTF8(data)) })
+		_ = r.parse(e, func(data io.Reader) error {
+			css, _ := xmlread.ToUTF8(data)
+			return r.scanStyles(e, css)
+		})
 	case isRaster(kind):
 		r.readImage(e)
 	case !r.Deep && (strings.HasPrefix(kind, "audio/") || strings.HasPrefix(kind, "video/")):

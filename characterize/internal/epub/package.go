@@ -8,6 +8,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 const nsDC = "http://purl.org/dc/elements/1."
@@ -59,7 +60,7 @@ func (p *rendition) visit(token xml.Token) {
 
 func (p *rendition) start(element xml.StartElement) {
 	const idCost = 64
-	attr := func(name string) string { return strings.TrimSpace(docscan.Attr(element, name)) }
+	attr := func(name string) string { return strings.TrimSpace(xmlread.Attr(element, name)) }
 	switch name := element.Name.Local; {
 	case strings.HasPrefix(element.Name.Space, nsDC):
 		// The Open eBook packages that EPUB 2 still admits have capitals and an older namespace.

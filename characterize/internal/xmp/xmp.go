@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -35,7 +36,7 @@ func Read(src io.ReaderAt, start, size int64, image *premis.Image, report *probe
 }
 
 func parse(packet []byte, image *premis.Image) error {
-	decoder := xml.NewDecoder(bytes.NewReader(packet))
+	decoder := xmlread.NewDecoder(bytes.NewReader(packet), false)
 	var open []xml.Name
 	for {
 		token, err := decoder.Token()

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"strings"
 
-	"golang.org/x/net/html/charset"
+	"github.com/rollcall-archive/rollcall/internal/textfile"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 // The limits on a document. Folders nest no deeper, and an embedded profile is far smaller.
@@ -29,14 +29,7 @@ type Element struct {
 }
 
 // Attribute returns the value of the attribute with a local name, or "".
-func (e Element) Attribute(name string) string {
-	for local, value := range e.Attributes() {
-		if local == name {
-			return value
-		}
-	}
-	return ""
-}
+func (e Element) Attribute(name string) string { return xmlread.Attr(e.tag, name) }
 
 // Attributes yields local names and values, without the namespace declarations.
 func (e Element) Attributes() iter.Seq2[string, string] {
@@ -62,40 +55,17 @@ type binding struct{ prefix, space string }
 // It resolves no entity, so a document cannot make it read anything else.
 type Reader struct {
 	decoder  *xml.Decoder
-	input    *ration
+	input    *textfile.Limiter
 	open     []Element
 	bindings []binding
 	err      error
 }
 
-// NewReader reads a document that is in UTF-8, or in the code page that it declares. If it was
-// decoded from another form of Unicode, its declaration no longer counts.
-func NewReader(input io.Reader, decoded bool) *Reader {
-	r := &Reader{input: &ration{Reader: input}}
-	r.decoder = xml.NewDecoder(bufio.NewReaderSize(r.input, 64<<10))
-	r.decoder.CharsetReader = func(label string, input io.Reader) (io.Reader, error) {
-		// A declaration of UTF-16 that could be read is left over from before a conversion.
-		if decoded || strings.HasPrefix(strings.ToLower(label), "utf-16") {
-			return input, nil
-		}
-		return charset.NewReaderLabel(label, input)
-	}
+// NewReader reads a document that is in the encoding that it declares, unless it is known to be UTF-8.
+func NewReader(input io.Reader, isUTF8 bool) *Reader {
+	r := &Reader{input: &textfile.Limiter{Reader: input, What: "a text or tag", Max: maxToken}}
+	r.decoder = xmlread.NewDecoder(bufio.NewReaderSize(r.input, 64<<10), isUTF8)
 	return r
-}
-
-// ration bounds what the decoder, which holds a whole token, can read for one.
-type ration struct {
-	io.Reader
-	used int
-}
-
-func (r *ration) Read(p []byte) (int, error) {
-	if r.used > maxToken {
-		return 0, fmt.Errorf("a text or tag is longer than %d MiB", maxToken>>20)
-	}
-	n, err := r.Reader.Read(p)
-	r.used += n
-	return n, err
 }
 
 // Err returns the first error, with its line.
@@ -121,7 +91,7 @@ func (r *Reader) next() xml.Token {
 	if r.err != nil {
 		return nil
 	}
-	r.input.used = 0
+	r.input.Used = 0
 	token, err := r.decoder.RawToken()
 	switch t := token.(type) {
 	case xml.StartElement:

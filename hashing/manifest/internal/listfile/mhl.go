@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/textfile"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 // mhlHash is a file's element in a Media Hash List. Version 1 has file and size, and
@@ -34,9 +35,8 @@ func isXML(firstLine string) bool {
 }
 
 func (p *parser) parseMHL() error {
-	decoder := xml.NewDecoder(&lineReader{lines: p.lines, rest: p.lines.Text() + "\n"})
-	// The scanner has decoded the text already.
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	// An encoding that the user names overrules the declaration.
+	decoder := xmlread.NewDecoder(&lineReader{lines: p.lines, rest: p.lines.Text() + "\n"}, p.Encoding != "" || p.lines.Unicode())
 	for inList := false; ; {
 		token, err := decoder.Token()
 		line, _ := decoder.InputPos()

@@ -1,12 +1,14 @@
 package droid
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/signature"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 type containerFile struct {
@@ -37,7 +39,7 @@ type containerSignature struct {
 // are those for other containers than ZIP and OLE2.
 func AddContainers(release *signature.Release, data []byte) error {
 	var file containerFile
-	if err := newDecoder(data).Decode(&file); err != nil {
+	if err := xmlread.NewDecoder(bytes.NewReader(data), false).Decode(&file); err != nil {
 		return fmt.Errorf("not a DROID container signature file: %w", err)
 	}
 	if len(file.Signatures) == 0 || len(file.Mappings) == 0 {

@@ -9,9 +9,8 @@ import (
 	"fmt"
 	"strings"
 
-	"golang.org/x/net/html/charset"
-
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/signature"
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 type signatureFile struct {
@@ -35,7 +34,7 @@ type fileFormat struct {
 // ParseFormats reads a binary signature file.
 func ParseFormats(data []byte) (*signature.Release, error) {
 	var file signatureFile
-	if err := newDecoder(data).Decode(&file); err != nil {
+	if err := xmlread.NewDecoder(bytes.NewReader(data), false).Decode(&file); err != nil {
 		return nil, fmt.Errorf("not a DROID signature file: %w", err)
 	}
 	if len(file.Formats) == 0 || len(file.Signatures) == 0 {
@@ -94,10 +93,4 @@ func (f fileFormat) convert(signatures map[string]signature.Packed, indexes map[
 		}
 	}
 	return format, nil
-}
-
-func newDecoder(data []byte) *xml.Decoder {
-	decoder := xml.NewDecoder(bytes.NewReader(data))
-	decoder.CharsetReader = charset.NewReaderLabel
-	return decoder
 }

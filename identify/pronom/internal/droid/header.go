@@ -1,11 +1,14 @@
 package droid
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/rollcall-archive/rollcall/internal/xmlread"
 )
 
 // Header is what the root element of a signature file says about it.
@@ -17,7 +20,7 @@ type Header struct {
 
 // ParseHeader reads the root element from the first bytes of a file.
 func ParseHeader(start []byte) (Header, error) {
-	decoder := newDecoder(start)
+	decoder := xmlread.NewDecoder(bytes.NewReader(start), false)
 	for {
 		token, err := decoder.Token()
 		if err != nil {
@@ -39,10 +42,9 @@ func ParseHeader(start []byte) (Header, error) {
 
 // number returns the value of a numeric attribute, or 0.
 func number(element xml.StartElement, name string) int {
-	for _, attribute := range element.Attr {
-		if n, err := strconv.Atoi(strings.TrimSpace(attribute.Value)); err == nil && attribute.Name.Local == name {
-			return n
-		}
+	n, err := strconv.Atoi(strings.TrimSpace(xmlread.Attr(element, name)))
+	if err != nil {
+		return 0
 	}
-	return 0
+	return n
 }
