@@ -7,9 +7,7 @@ import "github.com/rollcall-archive/rollcall/premis"
 func Absent(name, kind string, doc *premis.Document) (Verdict, bool) {
 	for _, p := range programs() {
 		if p.name == name && (&Tool{program: p}).Applies(kind, doc) {
-			return Verdict{Validity: premis.Unchecked, Findings: []premis.Finding{{
-				Code: "validator-absent", Severity: premis.SeverityWarning, Message: name + " is not installed, so it did not judge this file",
-			}}}, true
+			return unchecked("validator-absent", "%s is not installed, so it did not judge this file", name), true
 		}
 	}
 	return Verdict{}, false

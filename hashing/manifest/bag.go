@@ -1,8 +1,6 @@
 package manifest
 
 import (
-	"errors"
-	"io/fs"
 	"os"
 	"strings"
 
@@ -103,7 +101,7 @@ func (b *bag) eachLine(tagFile string, visit func(at place, text string)) bool {
 		b.Sources = append(b.Sources, src.name)
 	}
 	err := b.scan(src, tagFile, visit)
-	if _, unreadable := errors.AsType[*fs.PathError](err); unreadable {
+	if isUnreadable(err) {
 		b.add(at, Incomplete, "unreadable", "%v", err)
 	} else if err != nil {
 		b.add(at, Invalid, "bag-tag-file", "%v", err)

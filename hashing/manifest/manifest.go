@@ -78,6 +78,9 @@ func (l *List) Lookup(path string) (Entry, bool) {
 	return l.Entries[i], true
 }
 
+// Lone reports whether the list is one sidecar, which says nothing of the files around it.
+func (l *List) Lone() bool { return l.sidecar }
+
 // Covers reports whether a file at this path is one that the list should have listed. The
 // list itself, sidecars and a bag's tag files are not, and a lone sidecar speaks only for
 // its own file.

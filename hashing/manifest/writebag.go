@@ -2,13 +2,8 @@ package manifest
 
 import (
 	"bufio"
-	"crypto/md5"
-	"crypto/sha1"
-	"crypto/sha256"
-	"crypto/sha512"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"io/fs"
 	"strings"
@@ -33,9 +28,9 @@ type BagWriter struct {
 // tagFile is a tag file being written, and hashed for the tag manifests.
 type tagFile struct {
 	*bufio.Writer
-	name   string
-	file   io.Closer // nil once closed
-	hashes map[hashing.Algorithm]hash.Hash
+	name    string
+	file    io.Closer // nil once closed
+	digests *hashing.Stream
 }
 
 // NewBagWriter starts a manifest for each of algs, from MD5, SHA-1, SHA-256 and SHA-512.
@@ -99,7 +94,7 @@ func (w *BagWriter) Finish(info ...Tag) error {
 	for a := range w.algorithms.Each() {
 		var text strings.Builder
 		for _, f := range written {
-			fmt.Fprintf(&text, "%x  %s\n", f.hashes[a].Sum(nil), f.name)
+			fmt.Fprintf(&text, "%s  %s\n", f.digests.Sum().Get(a), f.name)
 		}
 		if _, err := w.writeWhole("tagmanifest-"+a.String()+".txt", text.String()); err != nil {
 			return err
@@ -134,15 +129,8 @@ func (w *BagWriter) start(name string) (*tagFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	makers := map[hashing.Algorithm]func() hash.Hash{hashing.MD5: md5.New, hashing.SHA1: sha1.New, hashing.SHA256: sha256.New, hashing.SHA512: sha512.New}
-	f := &tagFile{name: name, file: file, hashes: map[hashing.Algorithm]hash.Hash{}}
-	writers := []io.Writer{file}
-	for a := range w.algorithms.Each() {
-		f.hashes[a] = makers[a]()
-		writers = append(writers, f.hashes[a])
-	}
-	f.Writer = bufio.NewWriter(io.MultiWriter(writers...))
-	return f, nil
+	digests := hashing.NewStream(w.algorithms)
+	return &tagFile{Writer: bufio.NewWriter(io.MultiWriter(file, digests)), name: name, file: file, digests: digests}, nil
 }
 
 func (w *BagWriter) writeWhole(name, text string) (*tagFile, error) {

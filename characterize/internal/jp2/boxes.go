@@ -40,7 +40,7 @@ func (r *reader) eachBox(start, end int64, visit func(box) error) error {
 			size = min(long(header), math.MaxInt32)<<32 | long(header[4:])
 		}
 		if size < r.in.Offset()-start {
-			return broken(start, "the box %q has a length of %d", kind, size)
+			return probe.Broken(start, "the box %q has a length of %d", kind, size)
 		}
 		if err := visit(box{kind, r.in.Offset(), start + min(size, end-start)}); err != nil {
 			return err
@@ -56,7 +56,7 @@ func (r *reader) eachBox(start, end int64, visit func(box) error) error {
 // head returns the first bytes of a box, of which there must be at least so many.
 func (r *reader) head(b box, least int64) ([]byte, error) {
 	if b.end-b.start < least && b.end < r.src.Size {
-		return nil, broken(b.start, "the box %q is too short", b.kind)
+		return nil, probe.Broken(b.start, "the box %q is too short", b.kind)
 	}
 	r.in.Reset(b.start, b.end)
 	return r.in.Take(int(max(least, min(b.end-b.start, 256))))
@@ -80,7 +80,7 @@ func (r *reader) readFile() error {
 		r.report.Unchecked("pixels-not-decoded", probe.NoOffset, "the codestream is stored in fragments, which are not checked")
 		return nil
 	}
-	return broken(r.src.Size, "the file holds no codestream")
+	return probe.Broken(r.src.Size, "the file holds no codestream")
 }
 
 var errPadding = errors.New("zeros after the last box")
@@ -125,7 +125,7 @@ func (r *reader) readTopBox(b box) error {
 
 func (r *reader) readFileType(b box) error {
 	if b.kind != "ftyp" {
-		return broken(b.start, "the second box is %q, not the file type", b.kind)
+		return probe.Broken(b.start, "the second box is %q, not the file type", b.kind)
 	}
 	data, err := r.head(b, 8)
 	if err != nil {

@@ -34,7 +34,7 @@ func (r *reader) readCodestream(start, end int64) error {
 		return err
 	}
 	if word(first) != markerSOC || word(first[2:]) != markerSIZ {
-		return broken(start, "the codestream does not begin with the markers SOC and SIZ")
+		return probe.Broken(start, "the codestream does not begin with the markers SOC and SIZ")
 	}
 	body, err := r.segmentBody()
 	if err != nil {
@@ -56,7 +56,7 @@ func (r *reader) readCodestream(start, end int64) error {
 		return err
 	}
 	if !hasStyle || !hasQuantization {
-		return broken(start, "the main header lacks its COD or QCD marker")
+		return probe.Broken(start, "the main header lacks its COD or QCD marker")
 	}
 	return r.readTileParts(tiles)
 }
@@ -72,7 +72,7 @@ func (r *reader) eachSegment(until int64, visit func(marker int64, body []byte))
 		case marker == until:
 			return nil
 		case marker < 0xFF30 || marker >= markerSOT:
-			return broken(r.in.Offset()-2, "the bytes %04X stand where a marker of a header should", marker)
+			return probe.Broken(r.in.Offset()-2, "the bytes %04X stand where a marker of a header should", marker)
 		case marker >= 0xFF40: // those below have no segment
 			body, err := r.segmentBody()
 			if err != nil {
@@ -89,7 +89,7 @@ func (r *reader) segmentBody() ([]byte, error) {
 		return nil, err
 	}
 	if word(data) < 2 {
-		return nil, broken(r.in.Offset()-2, "a marker segment has a length of %d", word(data))
+		return nil, probe.Broken(r.in.Offset()-2, "a marker segment has a length of %d", word(data))
 	}
 	return r.in.Take(int(word(data)) - 2)
 }
@@ -97,7 +97,7 @@ func (r *reader) segmentBody() ([]byte, error) {
 // readSize returns the number of tiles.
 func (r *reader) readSize(body []byte, offset int64, describes bool) (int64, error) {
 	if len(body) < 39 || int64(len(body)) != 36+3*word(body[34:]) {
-		return 0, broken(offset, "the SIZ marker has the wrong length")
+		return 0, probe.Broken(offset, "the SIZ marker has the wrong length")
 	}
 	var size [2]int64
 	tiles := int64(1)
@@ -105,11 +105,11 @@ func (r *reader) readSize(body []byte, offset int64, describes bool) (int64, err
 		field := body[2+4*axis:]
 		end, start, tileSize, tileStart := long(field), long(field[8:]), long(field[16:]), long(field[24:])
 		if start >= end || tileStart > start || tileStart+tileSize <= start {
-			return 0, broken(offset, "the SIZ marker describes no possible grid")
+			return 0, probe.Broken(offset, "the SIZ marker describes no possible grid")
 		}
 		size[axis] = end - start
 		if tiles *= (end - tileStart + tileSize - 1) / tileSize; tiles > maxTiles {
-			return 0, broken(offset, "the SIZ marker describes more than %d tiles", maxTiles)
+			return 0, probe.Broken(offset, "the SIZ marker describes more than %d tiles", maxTiles)
 		}
 	}
 	if !describes {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/icc"
 	"github.com/rollcall-archive/rollcall/characterize/internal/mix"
+	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -19,7 +20,7 @@ func (r *reader) readHeader(header box) error {
 	first, mapped := true, false
 	err := r.eachBox(header.start, header.end, func(b box) error {
 		if first != (b.kind == "ihdr") {
-			return broken(b.start, "the image header must come first in the header box, and once")
+			return probe.Broken(b.start, "the image header must come first in the header box, and once")
 		}
 		first = false
 		switch b.kind {
@@ -49,7 +50,7 @@ func (r *reader) readImageHeader(b box) error {
 	}
 	height, width, components := long(data), long(data[4:]), int(word(data[8:]))
 	if height == 0 || width == 0 || components == 0 || components > maxComponents {
-		return broken(b.start, "the image header states %d by %d pixels and %d components", width, height, components)
+		return probe.Broken(b.start, "the image header states %d by %d pixels and %d components", width, height, components)
 	}
 	if data[11] != 7 && r.brand != "jpx " {
 		r.report.Invalid("jp2-header", b.start, "the compression type is %d, not 7", data[11])

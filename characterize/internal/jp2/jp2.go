@@ -4,7 +4,6 @@ package jp2
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/mix"
@@ -51,8 +50,8 @@ func (r *reader) read() error {
 		err = r.readFile()
 	}
 
-	if broken, ok := errors.AsType[*structureError](err); ok {
-		r.report.Malformed("jp2-structure", broken.offset, "%s", broken.detail)
+	if broken, ok := errors.AsType[*probe.StructureError](err); ok {
+		r.report.Malformed("jp2-structure", broken.Offset, "%v", broken)
 	} else if errors.Is(err, probe.ErrEnd) {
 		r.report.Malformed("jp2-truncated", r.in.Offset(), "a box or the codestream ends before its content does: the file is cut short")
 	} else if err != nil {
@@ -89,18 +88,6 @@ func (r *reader) describe() error {
 		return nil
 	}
 	return codec.Record(codec.Faultf(codec.Unsupported, "there is no decoder for JPEG 2000"), r.report, probe.NoOffset, "the image")
-}
-
-// structureError is a fault that makes the rest of the file unreadable.
-type structureError struct {
-	offset int64
-	detail string
-}
-
-func (e *structureError) Error() string { return e.detail }
-
-func broken(offset int64, format string, args ...any) error {
-	return &structureError{offset, fmt.Sprintf(format, args...)}
 }
 
 func word(b []byte) int64 { return int64(b[0])<<8 | int64(b[1]) }

@@ -2,6 +2,8 @@ package jp2
 
 import (
 	"bytes"
+
+	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 )
 
 // tileParts is how many parts of a tile were met, and how many it says that it has, or 0.
@@ -13,7 +15,7 @@ func (r *reader) readTileParts(count int64) error {
 	for marker := int64(markerSOT); marker != markerEOC; {
 		offset := r.in.Offset() - 2
 		if marker != markerSOT {
-			return broken(offset, "the bytes %04X stand where a tile-part or the end of the codestream should", marker)
+			return probe.Broken(offset, "the bytes %04X stand where a tile-part or the end of the codestream should", marker)
 		}
 		if err := r.readTilePart(offset, count, tiles); err != nil {
 			return err
@@ -46,7 +48,7 @@ func (r *reader) readTilePart(offset, count int64, tiles map[uint16]tileParts) e
 	}
 	index, end := word(header[2:]), offset+long(header[4:])
 	if word(header) != 10 || index >= count {
-		return broken(offset, "a tile-part has a malformed header, or belongs to tile %d of %d", index+1, count)
+		return probe.Broken(offset, "a tile-part has a malformed header, or belongs to tile %d of %d", index+1, count)
 	}
 	tile := tiles[uint16(index)]
 	tiles[uint16(index)] = tileParts{tile.seen + 1, max(tile.declared, uint16(header[9]))}
@@ -60,7 +62,7 @@ func (r *reader) readTilePart(offset, count int64, tiles map[uint16]tileParts) e
 		return err
 	}
 	if end < r.in.Offset() {
-		return broken(offset, "a tile-part is shorter than its own header")
+		return probe.Broken(offset, "a tile-part is shorter than its own header")
 	}
 	if r.src.Deep && end-r.in.Offset() <= r.in.Remaining() {
 		if err := r.checkPackets(end); err != nil {

@@ -4,7 +4,6 @@ package jpeg
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
@@ -19,8 +18,8 @@ func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 	d := &Decoder{deep: src.Deep, blank: &blank, meta: meta}
 
 	err := d.walk(ctx, in)
-	if broken, ok := errors.AsType[*structureError](err); ok {
-		report.Malformed("jpeg-structure", broken.offset, "%s", broken.detail)
+	if broken, ok := errors.AsType[*probe.StructureError](err); ok {
+		report.Malformed("jpeg-structure", broken.Offset, "%v", broken)
 	} else if errors.Is(err, probe.ErrEnd) {
 		report.Malformed("jpeg-truncated", src.Size, "the file ends before its end-of-image marker: it is cut short")
 	} else if err != nil {
@@ -79,7 +78,7 @@ func NewDecoder(blank *codec.Blank) *Decoder { return &Decoder{deep: true, blank
 func (d *Decoder) ReadTables(ctx context.Context, in *probe.Cursor) error {
 	d.stream = stream{tablesOnly: true}
 	err := d.walk(ctx, in)
-	if _, broken := errors.AsType[*structureError](err); broken {
+	if _, broken := errors.AsType[*probe.StructureError](err); broken {
 		return codec.Faultf(codec.Corrupt, "in its shared tables, %v", err)
 	}
 	if errors.Is(err, probe.ErrEnd) {
@@ -92,7 +91,7 @@ func (d *Decoder) ReadTables(ctx context.Context, in *probe.Cursor) error {
 func (d *Decoder) Decode(ctx context.Context, in *probe.Cursor, width, height int64) error {
 	d.stream = stream{}
 	err := d.walk(ctx, in)
-	_, broken := errors.AsType[*structureError](err)
+	_, broken := errors.AsType[*probe.StructureError](err)
 	switch {
 	case broken:
 		return codec.Faultf(codec.Corrupt, "%v", err)
@@ -112,14 +111,6 @@ func (d *Decoder) Decode(ctx context.Context, in *probe.Cursor, width, height in
 	return nil
 }
 
-// structureError is a fault in the markers and segments around the coded data.
-type structureError struct {
-	offset int64
-	detail string
-}
-
-func (e *structureError) Error() string { return e.detail }
-
 func (d *Decoder) broken(format string, args ...any) error {
-	return &structureError{d.in.Offset(), fmt.Sprintf(format, args...)}
+	return probe.Broken(d.in.Offset(), format, args...)
 }

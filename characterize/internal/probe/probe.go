@@ -49,6 +49,17 @@ type Bitstream struct {
 	Image  *premis.Image
 }
 
+// StructureError is a fault that makes the rest of a file unreadable.
+type StructureError struct {
+	error
+	Offset int64
+}
+
+// Broken returns a *StructureError.
+func Broken(offset int64, format string, args ...any) error {
+	return &StructureError{fmt.Errorf(format, args...), offset}
+}
+
 // NoOffset stands for the offset of a finding that is about no one place.
 const NoOffset = -1
 

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"image"
-	"image/jpeg"
 	"image/png"
 	"io"
 	"runtime"
@@ -15,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/characterize/internal/fixture"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -100,7 +100,7 @@ func (read Reader) ExpectBoundedMemory(t *testing.T, data []byte) {
 	}
 }
 
-func pattern(width, height int) image.Image {
+func pattern(width, height int) *image.Gray {
 	picture := image.NewGray(image.Rect(0, 0, width, height))
 	for i := range picture.Pix {
 		picture.Pix[i] = byte(i * i / 7)
@@ -110,9 +110,7 @@ func pattern(width, height int) image.Image {
 
 // JPEG returns a grey JPEG.
 func JPEG(width, height int) string {
-	var out bytes.Buffer
-	_ = jpeg.Encode(&out, pattern(width, height), nil) // a buffer takes every write
-	return out.String()
+	return string(fixture.JPEG(width, height, pattern(width, height).Pix))
 }
 
 // PNG returns a grey PNG.

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
+	"github.com/rollcall-archive/rollcall/characterize/internal/fixture"
 	"github.com/rollcall-archive/rollcall/characterize/internal/gif"
 	"github.com/rollcall-archive/rollcall/characterize/internal/jp2"
 	"github.com/rollcall-archive/rollcall/characterize/internal/jpeg"
@@ -53,12 +54,7 @@ func (read Reader) Bytes(t testing.TB, data []byte, deep bool) *probe.Report {
 // Expect checks a verdict, and that the findings have exactly these codes, in any order.
 func Expect(t testing.TB, report *probe.Report, validity premis.Validity, codes ...string) {
 	t.Helper()
-	var got []string
-	for _, finding := range report.Findings {
-		got = append(got, finding.Code)
-	}
-	slices.Sort(got)
-	if report.Validity != validity || !slices.Equal(slices.Compact(got), slices.Sorted(slices.Values(codes))) {
+	if report.Validity != validity || !slices.Equal(fixture.Codes(report.Findings), slices.Sorted(slices.Values(codes))) {
 		t.Errorf("got %s %s, want %s %v", report.Validity, JSON(report.Findings), validity, codes)
 	}
 }
