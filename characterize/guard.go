@@ -25,7 +25,7 @@ func (g *guardedReader) ReadAt(p []byte, offset int64) (int, error) {
 	if err := g.failure(); err != nil {
 		return 0, err
 	}
-	// A wild offset comes from the file, so it must not reach the medium and count against it.
+	// A bad offset is the file's fault, so it must not be recorded as a failed read.
 	if offset < 0 {
 		return 0, errNegativeOffset
 	}

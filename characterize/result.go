@@ -10,7 +10,7 @@ import (
 // maxString leaves room for a long path or address inside a document.
 const maxString = 2048
 
-// newResult is the one gate for text from files: a NUL or a stray byte would make
+// newResult cleans all text that comes from files: a NUL or a stray byte would make
 // PostgreSQL refuse the record, and a whole batch with it.
 func newResult(kind string, report *probe.Report) Result {
 	result := Result{

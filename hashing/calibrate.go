@@ -13,7 +13,7 @@ const (
 	sampleRounds = 5
 )
 
-// calibrate keeps the kernels that pay on this processor. Where SHA extensions exist, for
+// calibrate keeps the kernels that are faster on this processor. Where SHA extensions exist, for
 // one, sixteen lanes of SHA-256 may or may not beat sixteen single streams.
 func calibrate(kernels []kernel.Kernel) []plan {
 	sample := make([]byte, sampleBlocks*kernel.BlockSize)
@@ -22,7 +22,7 @@ func calibrate(kernels []kernel.Kernel) []plan {
 		starts[lane] = &sample[0]
 	}
 	var single, vector [algorithmCount]time.Duration
-	for a := range laned.Each() {
+	for a := range withKernels.Each() {
 		h := constructors[a]()
 		single[a], vector[a] = fastest(func() { h.Write(sample) }), math.MaxInt64
 	}

@@ -34,8 +34,8 @@ type remainder struct {
 	md5, sha256 []byte
 }
 
-// laned are the algorithms that have kernels.
-const laned Set = 1<<MD5 | 1<<SHA256
+// withKernels are the algorithms that have kernels.
+const withKernels Set = 1<<MD5 | 1<<SHA256
 
 // Write has the effect of writing each chunk to its stream. Chunks may differ in length,
 // but no stream may appear twice.
@@ -43,10 +43,10 @@ func (l *Lanes) Write(chunks []Chunk) {
 	l.todo = l.todo[:0]
 	for _, c := range chunks {
 		s := c.Stream
-		s.write(s.set&^laned, c.Data)
+		s.write(s.set&^withKernels, c.Data)
 		// Kernels start on a block boundary.
 		head := min(int(-s.size&(kernel.BlockSize-1)), len(c.Data))
-		s.write(s.set&laned, c.Data[:head])
+		s.write(s.set&withKernels, c.Data[:head])
 		s.size += int64(len(c.Data))
 
 		r := remainder{stream: s}

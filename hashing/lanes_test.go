@@ -41,7 +41,7 @@ var lengths = rapid.OneOf(
 
 // feed hashes files in random steps, with files joining and leaving as it goes.
 func feed(t *rapid.T, lanes *Lanes) {
-	sets := rapid.SampledFrom([]Set{laned, laned, Default, All, SetOf(MD5), SetOf(SHA256), SetOf(SHA1, BLAKE3)})
+	sets := rapid.SampledFrom([]Set{withKernels, withKernels, Default, All, SetOf(MD5), SetOf(SHA256), SetOf(SHA1, BLAKE3)})
 	var open []*testFile
 	for waiting := rapid.IntRange(1, 50).Draw(t, "files"); waiting > 0 || len(open) > 0; {
 		for range rapid.IntRange(min(1, waiting), waiting).Draw(t, "joining") {
@@ -144,7 +144,7 @@ func TestParseSet(t *testing.T) {
 func BenchmarkLanes(b *testing.B) {
 	const size = 32 << 10
 	for _, path := range Paths() {
-		for _, set := range []Set{SetOf(MD5), SetOf(SHA256), laned, Default} {
+		for _, set := range []Set{SetOf(MD5), SetOf(SHA256), withKernels, Default} {
 			b.Run(path+"/"+set.String(), func(b *testing.B) {
 				engine, err := NewEngine(path)
 				if err != nil {

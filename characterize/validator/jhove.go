@@ -47,7 +47,7 @@ func parseJHOVE(r io.Reader) (Verdict, error) {
 		return Verdict{}, fmt.Errorf("its status is %q", report.status)
 	}
 	if validity == premis.Valid {
-		// JHOVE passes some files over its own errors, and the verdict is its to give.
+		// JHOVE calls some files valid despite its own errors. Its verdict stands.
 		for i := range report.kept {
 			if report.kept[i].Severity == premis.SeverityError {
 				report.kept[i].Severity = premis.SeverityWarning

@@ -12,14 +12,14 @@ import (
 )
 
 // Leading folders are dropped for a whole list or not at all. Name by name, a lost
-// roll_2/0001.tif could be answered by some other 0001.tif.
+// roll_2/0001.tif could be matched to some other 0001.tif.
 const (
 	anchorSample   = 200
 	maxAnchorDepth = 32
 )
 
-// anchor is the leading folders of a list's names that stand for its base, each with a
-// final slash, or empty.
+// anchor holds the leading folders to drop from a list's absolute and relative names to make
+// them relative to its base. Each ends in a slash, or is empty.
 type anchor struct{ absolute, relative string }
 
 // slashed cleans a name, reading backslashes as separators. A drive letter becomes a
@@ -64,7 +64,7 @@ func (r *reader) chooseAnchor(src source, entries []Entry) anchor {
 	if slices.ContainsFunc(relative, func(name string) bool { return r.exists(src.base + name) }) {
 		return a
 	}
-	folders := r.vote(src, relative)
+	folders := r.bestLeadingFolders(src, relative)
 	if folders != "" && !slices.ContainsFunc(entries, func(e Entry) bool {
 		name := slashed(e.Name)
 		_, under := cutFolders(name, folders)
@@ -89,7 +89,7 @@ func (r *reader) absoluteAnchor(src source, names []string) string {
 			}
 		}
 	}
-	folders := r.vote(src, names)
+	folders := r.bestLeadingFolders(src, names)
 	drive := ""
 	if hasDriveLetter(names[0][1:]) {
 		drive = names[0][:len("/E:/")]
@@ -104,8 +104,8 @@ func (r *reader) absoluteAnchor(src source, names []string) string {
 	return cmp.Or(folders, own, drive)
 }
 
-// vote returns the best leading folders to drop, or "".
-func (r *reader) vote(src source, names []string) string {
+// bestLeadingFolders returns the best leading folders to drop, or "".
+func (r *reader) bestLeadingFolders(src source, names []string) string {
 	baseName := filepath.Base(filepath.Join(r.realRoot, src.base))
 	namesBase := func(folders string) bool { return strings.EqualFold(path.Base(folders), baseName) }
 	votes := map[string]int{}
@@ -120,7 +120,7 @@ func (r *reader) vote(src source, names []string) string {
 			}
 			dropped := name[cut : cut+next]
 			cut += next + 1
-			// A folder that is here is part of the name, however empty it has become.
+			// A folder that exists on disk is never dropped, even if its files are gone.
 			if dropped != "" && !namesBase(dropped) && r.files.Find(src.base+dropped).Kind == tree.Folder {
 				break
 			}

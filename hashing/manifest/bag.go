@@ -17,7 +17,7 @@ const (
 // bag is one BagIt bag being read.
 type bag struct {
 	*reader
-	shelf shelf
+	listDir listDir
 	// base is the bag's folder, as a prefix of paths in the tree.
 	base    string
 	version string
@@ -56,8 +56,8 @@ func isBag(t *tree.Tree, dir string) bool {
 }
 
 // readBag reads the tag files of the bag in dir. checkContents does the rest.
-func (r *reader) readBag(s shelf, dir string) *bag {
-	b := &bag{reader: r, shelf: s, base: asPrefix(dir), fetched: map[string]place{}}
+func (r *reader) readBag(s listDir, dir string) *bag {
+	b := &bag{reader: r, listDir: s, base: asPrefix(dir), fetched: map[string]place{}}
 	r.bags, r.bagChecks = append(r.bags, b.base), append(r.bagChecks, b)
 	b.readDeclaration()
 	b.readInfo()
@@ -85,15 +85,15 @@ func (r *reader) bagHolding(source string) *bag {
 }
 
 func (b *bag) whole(tagFile string) place {
-	return place{source: b.shelf.source(b.base+tagFile, b.base).name}
+	return place{source: b.listDir.source(b.base+tagFile, b.base).name}
 }
 
-func (b *bag) has(tagFile string) bool { return b.shelf.Exact(b.base+tagFile).Kind != tree.Absent }
+func (b *bag) has(tagFile string) bool { return b.listDir.Exact(b.base+tagFile).Kind != tree.Absent }
 
 // eachLine visits the lines of a tag file, and reports whether it read them all.
 func (b *bag) eachLine(tagFile string, visit func(at place, text string)) bool {
-	src, at := b.shelf.source(b.base+tagFile, b.base), b.whole(tagFile)
-	if b.shelf.Exact(b.base+tagFile).Kind != tree.File {
+	src, at := b.listDir.source(b.base+tagFile, b.base), b.whole(tagFile)
+	if b.listDir.Exact(b.base+tagFile).Kind != tree.File {
 		b.add(at, Invalid, "bag-tag-file", "the tag file is not a regular file")
 		return false
 	}

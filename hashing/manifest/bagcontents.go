@@ -44,7 +44,7 @@ func (m *bagManifest) lacks(name string) bool {
 	return m.whole && !listed
 }
 
-// checkListed wants a payload file in every payload manifest, or before 1.0 in any.
+// checkListed requires a payload file to be in every payload manifest, or before 1.0 in any.
 func (b *bag) checkListed(name string) {
 	var lacking []*bagManifest
 	inAny := false
@@ -65,7 +65,7 @@ func (b *bag) checkListed(name string) {
 	}
 }
 
-// checkTagManifests wants, from version 1.0, every payload manifest in every tag manifest.
+// checkTagManifests requires, from version 1.0, every tag manifest to list every payload manifest.
 func (b *bag) checkTagManifests() {
 	for _, tags := range b.manifests {
 		for _, payload := range b.manifests {

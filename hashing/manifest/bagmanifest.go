@@ -32,7 +32,7 @@ func manifestMethod(file string) (listfile.Method, bool) {
 }
 
 func (b *bag) readManifest(file string) {
-	m := &bagManifest{bag: b, file: file, source: b.shelf.source(b.base+file, b.base), forTags: strings.HasPrefix(file, "tag")}
+	m := &bagManifest{bag: b, file: file, source: b.listDir.source(b.base+file, b.base), forTags: strings.HasPrefix(file, "tag")}
 	b.manifests, b.bagManifests[m.source.name] = append(b.manifests, m), m
 	method, _ := manifestMethod(file)
 	starred := false

@@ -57,25 +57,25 @@ func (e Entry) Check(actual hashing.Digests, size int64) Verdict {
 	if e.Size >= 0 && size != e.Size {
 		return Verdict{Mismatch, matched, fmt.Sprintf("the size is %d bytes, expected %d", size, e.Size)}
 	}
-	doubt := ""
+	whyUndecided := ""
 	for _, c := range failed {
 		switch {
 		case c.Candidates&^actual.Algorithms() != 0:
-			doubt = fmt.Sprintf("%s was not computed", labels(c.Candidates&^actual.Algorithms()))
+			whyUndecided = fmt.Sprintf("%s was not computed", labels(c.Candidates&^actual.Algorithms()))
 		case c.Candidates&matched != 0:
-			doubt = fmt.Sprintf("it is listed with different %s digests, and only one matches", labels(c.Candidates&matched))
+			whyUndecided = fmt.Sprintf("it is listed with different %s digests, and only one matches", labels(c.Candidates&matched))
 		case !c.Stated:
-			doubt = fmt.Sprintf("the algorithm is ambiguous: the listed digest is not this file's %s, but the list names no algorithm "+
+			whyUndecided = fmt.Sprintf("the algorithm is ambiguous: the listed digest is not this file's %s, but the list names no algorithm "+
 				"and no other entry confirms one; if you know it, pass --algorithm", labels(c.Candidates))
 		default:
 			return Verdict{Mismatch, matched, c.mismatch(actual)}
 		}
 	}
-	if doubt == "" && matched == 0 {
-		doubt = "the algorithm is unknown: the file is listed with no digest that rollcall can compute"
+	if whyUndecided == "" && matched == 0 {
+		whyUndecided = "the algorithm is unknown: the file is listed with no digest that rollcall can compute"
 	}
-	if doubt != "" {
-		return Verdict{Undecided, matched, doubt}
+	if whyUndecided != "" {
+		return Verdict{Undecided, matched, whyUndecided}
 	}
 	return Verdict{Outcome: Match, Matched: matched}
 }

@@ -9,46 +9,46 @@ import (
 	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/listfile"
 )
 
-// basis is what the digests of one kind in one list file share. Settle changes it for all
+// digestGroup is what the digests of one kind in one list file share. Settle changes it for all
 // of them at once.
-type basis struct {
+type digestGroup struct {
 	listfile.Method
 	source string
 }
 
-// bases numbers each basis, so that a digest need only carry the number.
-type bases struct {
-	all     []basis
-	numbers map[basis]int
+// digestGroups numbers each group, so that a digest need only carry the number.
+type digestGroups struct {
+	all     []digestGroup
+	numbers map[digestGroup]int
 }
 
-func (bs *bases) number(b basis) int {
-	n, ok := bs.numbers[b]
+func (gs *digestGroups) number(b digestGroup) int {
+	n, ok := gs.numbers[b]
 	if !ok {
-		n = len(bs.all)
-		bs.all, bs.numbers[b] = append(bs.all, b), n
+		n = len(gs.all)
+		gs.all, gs.numbers[b] = append(gs.all, b), n
 	}
 	return n
 }
 
-// claims is an entry's digests, each packed as the number of its basis and then its bytes.
+// claims is an entry's digests, each packed as the number of its group and then its bytes.
 // As hexadecimal strings in a struct they would take three times the memory.
 type claims string
 
 // claim is one listed digest. Its raw bytes are empty for an unknown algorithm.
 type claim struct {
-	*basis
+	*digestGroup
 	raw string
 }
 
 func (c claim) hex() string { return hex.EncodeToString([]byte(c.raw)) }
 
 // appendClaim packs a digest that the parser has checked.
-func (bs *bases) appendClaim(packed []byte, source string, d listfile.Digest) []byte {
+func (gs *digestGroups) appendClaim(packed []byte, source string, d listfile.Digest) []byte {
 	if d.Method.Stated && d.Method.Candidates != 0 {
-		source = "" // nothing is left to settle, so a million sidecars can share one basis
+		source = "" // nothing is left to settle, so a million sidecars can share one group
 	}
-	packed = binary.AppendUvarint(packed, uint64(bs.number(basis{d.Method, source})))
+	packed = binary.AppendUvarint(packed, uint64(gs.number(digestGroup{d.Method, source})))
 	packed, _ = hex.AppendDecode(packed, []byte(d.Hex))
 	return packed
 }
@@ -57,7 +57,7 @@ func (e *Entry) eachClaim() iter.Seq[claim] {
 	return func(yield func(claim) bool) {
 		for rest := string(e.claims); rest != ""; {
 			number, start := binary.Uvarint([]byte(rest[:min(len(rest), binary.MaxVarintLen32)]))
-			b, end := &e.bases.all[number], start
+			b, end := &e.digestGroups.all[number], start
 			if b.Candidates != 0 {
 				end += b.Digits / 2
 			}

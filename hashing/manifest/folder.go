@@ -14,14 +14,14 @@ import (
 	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/tree"
 )
 
-// shelf is a folder that holds lists. Inside Root, its lists speak for the files beside
-// them; outside, for the files at the same place under Root.
-type shelf struct {
+// listDir is a folder that holds lists. Inside Root, its lists describe the files beside
+// them; outside, the files at the same place under Root.
+type listDir struct {
 	*tree.Tree
 	inside bool
 }
 
-func (s shelf) source(name, base string) source {
+func (s listDir) source(name, base string) source {
 	src := source{osPath: s.OSPath(name), name: name, inside: s.inside, base: base}
 	if !s.inside {
 		src.name = src.osPath
@@ -31,7 +31,7 @@ func (s shelf) source(name, base string) source {
 
 // readFolder reads a bag, or else every list, sidecar and bag under dir.
 func (r *reader) readFolder(dir string) error {
-	s := shelf{Tree: r.files}
+	s := listDir{Tree: r.files}
 	if r.scope, s.inside = r.inRoot(dir); !s.inside {
 		s.Tree = tree.New(dir)
 	}
@@ -67,7 +67,7 @@ func (r *reader) readFolder(dir string) error {
 
 // readIfList reads a file whose name says that it is a list. One whose name merely allows
 // that is read on trial, and counts only if it has entries.
-func (r *reader) readIfList(s shelf, name string, kind tree.Kind) bool {
+func (r *reader) readIfList(s listDir, name string, kind tree.Kind) bool {
 	dir, file := path.Split(name)
 	certain, possible := classify(file, dir == r.scope)
 	if !certain && (!possible || kind != tree.File) {
@@ -89,7 +89,7 @@ func (r *reader) readIfList(s shelf, name string, kind tree.Kind) bool {
 		before.counts = maps.Clone(r.counts)
 	}
 	_, err := r.parse(src)
-	if !certain && !isUnreadable(err) && !slices.ContainsFunc(r.Entries[start:], hasTelltaleDigest) {
+	if !certain && !isUnreadable(err) && !slices.ContainsFunc(r.Entries[start:], hasDefiniteDigest) {
 		r.Entries, r.Sources, r.problems = r.Entries[:start], r.Sources[:sources], before
 		if hintsAtDigests(file) {
 			r.add(place{source: src.name}, Warning, "not-a-list", "despite its name, the file has no entry that rollcall can read: check it alone to see why")
@@ -105,8 +105,8 @@ func (r *reader) readIfList(s shelf, name string, kind tree.Kind) bool {
 	return true
 }
 
-// hasTelltaleDigest rules out the short numbers and stray digests that any text may hold.
-func hasTelltaleDigest(e Entry) bool {
+// hasDefiniteDigest rules out the short numbers and stray digests that any text may hold.
+func hasDefiniteDigest(e Entry) bool {
 	for c := range e.eachClaim() {
 		if e.Name != "" && (c.Stated || c.Digits >= 32) {
 			return true

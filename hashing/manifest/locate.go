@@ -10,7 +10,7 @@ import (
 )
 
 // locate finds on disk the entries from index start on, which come from one list file.
-// An entry that cannot safely be tied to one path gives way to a problem.
+// An entry that cannot safely be tied to one path is dropped, and reported as a problem.
 func (r *reader) locate(src source, start int) {
 	entries := r.Entries[start:]
 	if len(entries) == 1 && isNameless(entries[0]) && r.files.Exact(src.base+entries[0].Name).Kind != tree.File {
@@ -90,8 +90,8 @@ func (r *reader) search(name string) (m tree.Match, codePage string) {
 	return r.searchCodePages(name, func(text string) (string, bool) { return text, true })
 }
 
-// searchCodePages lets the disk choose among the readings of raw. It takes one only if no
-// other names a different file.
+// searchCodePages looks on disk for raw as read in each common code page. It takes a match
+// only if no other code page leads to a different file.
 func (r *reader) searchCodePages(raw string, toPath func(string) (string, bool)) (found tree.Match, codePage string) {
 	for page, text := range textfile.Readings(raw) {
 		name, ok := toPath(text)
@@ -109,7 +109,7 @@ func (r *reader) searchCodePages(raw string, toPath func(string) (string, bool))
 	return found, codePage
 }
 
-// accept records where an entry's name led, and reports whether the entry stands.
+// accept records where an entry's name led, and reports whether to keep the entry.
 func (r *reader) accept(e *Entry, name string, m tree.Match) bool {
 	switch {
 	case m.Err != nil:
@@ -122,17 +122,17 @@ func (r *reader) accept(e *Entry, name string, m tree.Match) bool {
 		r.add(e.place(), Incomplete, "unreadable", "%q was not read: it is a pipe, a socket or a device", e.Name)
 	case m.Kind == tree.File:
 		e.looseness, e.loose = m.Looseness, e.loose || m.Looseness != tree.Exact
-		e.Path, e.Found = r.share(e, m.Path), true
+		e.Path, e.Found = r.storePath(e, m.Path), true
 		return true
 	default:
-		e.Path = r.share(e, name)
+		e.Path = r.storePath(e, name)
 		return true
 	}
 	return false
 }
 
-// share stores a path, in the bytes of the entry's name if that ends with it.
-func (r *reader) share(e *Entry, path string) string {
+// storePath saves memory by reusing the bytes of the entry's name if that ends with the path.
+func (r *reader) storePath(e *Entry, path string) string {
 	if strings.HasSuffix(e.Name, path) {
 		return e.Name[len(e.Name)-len(path):]
 	}

@@ -39,7 +39,7 @@ type List struct {
 	// A bag's tag files can be both Sources and Entries.
 	Sources []string
 
-	bases *bases
+	digestGroups *digestGroups
 	// scope is the folder that the list speaks for, with a final slash unless it is Root.
 	scope string
 	// bags holds the folder of each bag, in the same form.
@@ -65,8 +65,8 @@ type Entry struct {
 	// Size is -1 unless listed.
 	Size int64
 
-	claims claims
-	bases  *bases
+	claims       claims
+	digestGroups *digestGroups
 }
 
 // Lookup returns the entry for a path in the form of [Entry.Path].

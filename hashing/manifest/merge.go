@@ -13,7 +13,7 @@ import (
 // merge leaves one entry a path, in order. Sorting finds the repeats without an index.
 func (r *reader) merge() {
 	slices.SortFunc(r.Entries, byPath)
-	if r.releaseLookalikes() {
+	if r.rejectLookalikes() {
 		slices.SortFunc(r.Entries, byPath)
 	}
 	for i := range r.Entries {
@@ -25,7 +25,7 @@ func (r *reader) merge() {
 	for run := range runs(r.Entries) {
 		e := run[0]
 		for i := range run[1:] {
-			r.absorb(&e, &run[i+1], &run[i])
+			r.mergeEntry(&e, &run[i+1], &run[i])
 		}
 		merged = append(merged, e)
 	}
@@ -63,9 +63,9 @@ func runs(entries []Entry) iter.Seq[[]Entry] {
 	}
 }
 
-// releaseLookalikes keeps one file from answering for two names of one list. With a.tif and
+// rejectLookalikes keeps one file from matching two names of one list. With a.tif and
 // A.TIF listed and only a.tif here, A.TIF is missing: a disk that folds case has lost it.
-func (r *reader) releaseLookalikes() (changed bool) {
+func (r *reader) rejectLookalikes() (changed bool) {
 	for run := range runs(r.Entries) {
 		first := &run[0]
 		for i := range run {
@@ -90,8 +90,7 @@ func (r *reader) releaseLookalikes() (changed bool) {
 	return changed
 }
 
-// respell returns the path on disk with as many of its last elements as there are in the
-// listed name spelt that way.
+// respell replaces the last elements of the path on disk with those of the listed name.
 func respell(onDisk, listed string) string {
 	if onDisk == "." || listed == "." || listed == "/" || path.Base(listed) == ".." {
 		return onDisk
@@ -99,9 +98,9 @@ func respell(onDisk, listed string) string {
 	return path.Join(respell(path.Dir(onDisk), path.Dir(listed)), path.Base(listed))
 }
 
-// absorb adds to e another line for the same path. Every distinct digest is kept, so that
+// mergeEntry adds to e another line for the same path. Every distinct digest is kept, so that
 // Check cannot pass a file that any line contradicts.
-func (r *reader) absorb(e, other, previous *Entry) {
+func (r *reader) mergeEntry(e, other, previous *Entry) {
 	const mostClaims = 1 << 10 // bytes; more contradictions than this add nothing
 	var repeated, conflicting, novel bool
 	for theirs := range other.eachClaim() {

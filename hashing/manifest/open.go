@@ -74,7 +74,7 @@ func newReader(root string, opts Options) (*reader, error) {
 		return nil, fmt.Errorf("%s is not a folder, so names cannot be relative to it", root)
 	}
 	r := &reader{
-		List:     List{Root: root, bases: &bases{numbers: map[basis]int{}}},
+		List:     List{Root: root, digestGroups: &digestGroups{numbers: map[digestGroup]int{}}},
 		encoding: opts.Encoding, files: tree.New(root), realRoot: realPath(root), bagManifests: map[string]*bagManifest{},
 	}
 	if opts.Algorithm != "" {
@@ -143,19 +143,19 @@ func (r *reader) reportUnknownAlgorithms() (label string) {
 		first     place
 		unchecked int
 	}
-	uses := map[*basis]*use{}
-	var order []*basis
+	uses := map[*digestGroup]*use{}
+	var order []*digestGroup
 	for i := range r.Entries {
 		e := &r.Entries[i]
 		for c := range e.eachClaim() {
 			if c.Candidates != 0 {
 				continue
 			}
-			if uses[c.basis] == nil {
-				uses[c.basis], order = &use{first: place{source: c.source}}, append(order, c.basis)
+			if uses[c.digestGroup] == nil {
+				uses[c.digestGroup], order = &use{first: place{source: c.source}}, append(order, c.digestGroup)
 			}
 			if e.Algorithms() == 0 {
-				uses[c.basis].unchecked++
+				uses[c.digestGroup].unchecked++
 			}
 		}
 	}

@@ -12,16 +12,16 @@ import (
 	"github.com/rollcall-archive/rollcall/hashing"
 )
 
-// Settle tries up to settleFiles files for each doubt. When settleAnyway files with content
-// have failed, it goes on only while the total stays under settleBytes.
+// Settle tries up to settleFiles files for each group of digests. When settleMinFiles files
+// with content have failed, it goes on only while the total stays under settleBytes.
 const (
-	settleFiles  = 64
-	settleAnyway = 4
-	settleBytes  = 1 << 30
+	settleFiles    = 64
+	settleMinFiles = 4
+	settleBytes    = 1 << 30
 )
 
-// witness is a file that may show which algorithm a list uses.
-type witness struct {
+// trialFile is a file that may show which algorithm a list uses.
+type trialFile struct {
 	path  string
 	size  int64
 	claim claim
@@ -34,22 +34,22 @@ type witness struct {
 // The path given to hash is an [Entry.Path]. A file that cannot be read is left for the run
 // to report: the only errors returned are those of a cancelled context.
 func (l *List) Settle(hash func(path string, algs hashing.Set) (hashing.Digests, error)) error {
-	for _, witnesses := range l.witnesses() {
+	for _, trialFiles := range l.trialFiles() {
 		var spent int64
 		tried := 0
-		for _, w := range witnesses {
-			if spent += w.size; tried >= settleAnyway && spent > settleBytes {
+		for _, f := range trialFiles {
+			if spent += f.size; tried >= settleMinFiles && spent > settleBytes {
 				break
 			}
-			actual, err := hash(w.path, w.claim.Candidates)
+			actual, err := hash(f.path, f.claim.Candidates)
 			if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 				return err
 			}
-			if agreeing := w.claim.agreeing(actual); err == nil && agreeing != 0 {
-				w.claim.Candidates, w.claim.Stated = agreeing, true
+			if agreeing := f.claim.agreeing(actual); err == nil && agreeing != 0 {
+				f.claim.Candidates, f.claim.Stated = agreeing, true
 				break
 			}
-			if w.size > 0 {
+			if f.size > 0 {
 				tried++
 			}
 		}
@@ -57,12 +57,12 @@ func (l *List) Settle(hash func(path string, algs hashing.Set) (hashing.Digests,
 	return nil
 }
 
-// witnesses samples each doubtful basis across the whole list, so that one damaged roll
-// cannot supply every witness, and orders each sample by size.
-func (l *List) witnesses() [][]witness {
-	var samples [][]witness
+// trialFiles samples each group whose algorithm is not stated, and orders each sample by size.
+// It draws from the whole list, so that one damaged roll cannot supply every file.
+func (l *List) trialFiles() [][]trialFile {
+	var samples [][]trialFile
 	type tally struct{ sample, seen int }
-	tallies := map[*basis]tally{}
+	tallies := map[*digestGroup]tally{}
 	random := rand.New(rand.NewPCG(1, 1)) // the same list must give the same verdicts
 	for i := range l.Entries {
 		e := &l.Entries[i]
@@ -70,26 +70,26 @@ func (l *List) witnesses() [][]witness {
 			if !e.Found || c.Stated || c.Candidates == 0 {
 				continue
 			}
-			t, ok := tallies[c.basis]
+			t, ok := tallies[c.digestGroup]
 			if !ok {
 				t.sample, samples = len(samples), append(samples, nil)
 			}
 			t.seen++
-			tallies[c.basis] = t
-			if w := (witness{path: e.Path, claim: c}); t.seen <= settleFiles {
-				samples[t.sample] = append(samples[t.sample], w)
+			tallies[c.digestGroup] = t
+			if f := (trialFile{path: e.Path, claim: c}); t.seen <= settleFiles {
+				samples[t.sample] = append(samples[t.sample], f)
 			} else if slot := random.IntN(t.seen); slot < settleFiles {
-				samples[t.sample][slot] = w
+				samples[t.sample][slot] = f
 			}
 		}
 	}
 	for _, sample := range samples {
-		for i, w := range sample {
-			if info, err := os.Lstat(filepath.Join(l.Root, filepath.FromSlash(w.path))); err == nil {
+		for i, f := range sample {
+			if info, err := os.Lstat(filepath.Join(l.Root, filepath.FromSlash(f.path))); err == nil {
 				sample[i].size = info.Size()
 			}
 		}
-		slices.SortStableFunc(sample, func(a, b witness) int { return cmp.Compare(a.size, b.size) })
+		slices.SortStableFunc(sample, func(a, b trialFile) int { return cmp.Compare(a.size, b.size) })
 	}
 	return samples
 }

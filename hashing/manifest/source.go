@@ -93,14 +93,14 @@ func (r *reader) newEntry(src source, record listfile.Record) Entry {
 	for _, digest := range record.Digests {
 		group := src.name
 		if digest.Method.Candidates != 0 {
-			// Sidecars such as *.hash have one entry each, so they must vouch for each other.
+			// Sidecars such as *.hash have one entry each, so their algorithm is settled together.
 			group = cmp.Or(src.family, group)
 		}
-		r.scratch = r.bases.appendClaim(r.scratch, group, digest)
+		r.scratch = r.digestGroups.appendClaim(r.scratch, group, digest)
 	}
 	return Entry{
 		Name: r.strings.keep(record.Name), Source: src.name, Line: record.Line, Size: record.Size,
-		claims: claims(r.strings.keep(string(r.scratch))), bases: r.bases, unfinished: record.Unfinished,
+		claims: claims(r.strings.keep(string(r.scratch))), digestGroups: r.digestGroups, unfinished: record.Unfinished,
 	}
 }
 

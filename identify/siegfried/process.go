@@ -30,7 +30,7 @@ type run struct {
 func (r *Runner) run(ctx context.Context, arguments []string, input io.Reader, largest int64) run {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	limit := r.patience + time.Duration(min(largest/slowestRead, 1<<30))*time.Second
+	limit := r.maxSilence + time.Duration(min(largest/slowestRead, 1<<30))*time.Second
 	watchdog := time.AfterFunc(limit, func() { cancel(fmt.Errorf("it was silent for %s and was stopped", limit)) })
 	defer watchdog.Stop()
 	stdout := &output{alive: func() { watchdog.Reset(limit) }, abort: cancel}

@@ -20,8 +20,8 @@ var ErrNotFound = errors.New("siegfried's program was not found")
 type Runner struct {
 	program string
 	engine  identify.Engine
-	// patience is how long sf may stay silent, apart from the time that it needs to read a file.
-	patience time.Duration
+	// maxSilence is how long sf may stay silent, apart from the time that it needs to read a file.
+	maxSilence time.Duration
 }
 
 // File is a file to identify.
@@ -47,7 +47,7 @@ func Open(ctx context.Context, program string) (*Runner, error) {
 	if err != nil {
 		return nil, fmt.Errorf("siegfried cannot be run: %w", err)
 	}
-	r := &Runner{program: path, patience: 30 * time.Second}
+	r := &Runner{program: path, maxSilence: 30 * time.Second}
 	// Identifying an empty input shows that the signatures load, and prints their names.
 	run := r.run(ctx, []string{"-"}, nil, 0)
 	if run.err != nil {

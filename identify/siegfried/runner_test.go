@@ -99,7 +99,7 @@ func TestOneBadFileCostsOnlyItself(t *testing.T) {
 	} {
 		r, files := fake(t, c.mode), numbered(t, 20, "")
 		if c.content == "hang" {
-			r.patience = time.Second
+			r.maxSilence = time.Second
 		}
 		const bad = 12
 		create(t, files[bad].Path, c.content)
@@ -172,7 +172,7 @@ func TestConcurrentCallsWithMoreFilesThanFitACommandLine(t *testing.T) {
 
 func TestCancellationStopsSF(t *testing.T) {
 	r, file := fake(t, "sound"), create(t, filepath.Join(t.TempDir(), "f"), "hang")
-	r.patience = time.Hour
+	r.maxSilence = time.Hour
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
 	if _, err := r.Identify(ctx, []File{file}); !errors.Is(err, context.DeadlineExceeded) {

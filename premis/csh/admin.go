@@ -10,9 +10,9 @@ import (
 	"github.com/rollcall-archive/rollcall/premis/internal/fields"
 )
 
-// administer adds what a record has beside its PREMIS: the arrangement, and fields kept from an
+// writeAdmin adds what a record has beside its PREMIS: the arrangement, and fields kept from an
 // import.
-func administer(record members, d *premis.Dossier) {
+func writeAdmin(record members, d *premis.Dossier) {
 	admin, arrangement := members{}, members{}
 	if d.Sequence > 0 {
 		arrangement[serialNo] = encode(d.Sequence)
@@ -36,7 +36,7 @@ func administer(record members, d *premis.Dossier) {
 	record["admin"] = encode(admin)
 }
 
-// readAdmin is the reverse of administer.
+// readAdmin is the reverse of writeAdmin.
 func readAdmin(admin *node, o *premis.Object) {
 	for _, m := range admin.members {
 		var name []byte

@@ -98,7 +98,7 @@ func (e *Encoder) File(d *premis.Dossier) error {
 		}
 	}
 	record["premis"] = encode(b)
-	administer(record, d)
+	writeAdmin(record, d)
 	_, err := e.out.Write(append(encode(record), '\n'))
 	return err
 }

@@ -108,7 +108,7 @@ func (d *decoder) record(record *node) error {
 	if o.Category = category; !known {
 		return errors.New("its objectCategory must be file, bitstream, representation or intellectual entity")
 	}
-	surround(record, o)
+	readOuterFields(record, o)
 	section := premis.Section{Group: d.records + 1}
 	err := d.to.Object(o, section)
 	for i := 0; i < len(content.Events) && err == nil; i++ {
@@ -126,8 +126,8 @@ func plainType(idType string) string {
 	return idType
 }
 
-// surround gives the object what its record has outside premis.
-func surround(record *node, o *premis.Object) {
+// readOuterFields copies into the object the fields of its record other than "premis".
+func readOuterFields(record *node, o *premis.Object) {
 	for i := range o.Identifiers {
 		o.Identifiers[i].Type = plainType(o.Identifiers[i].Type)
 	}

@@ -33,7 +33,7 @@ func ForSchema(text string) string {
 	return ""
 }
 
-// unknownYear is how PREMIS 2 comes closest to saying nothing.
+// unknownYear is the nearest that PREMIS 2 has to an unknown date.
 const unknownYear = "UNKNOWN/UNKNOWN"
 
 // ForPremis2 returns a date in the early draft of EDTF that the PREMIS 2.2 schema enforces.

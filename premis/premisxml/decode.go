@@ -16,9 +16,9 @@ type decoder struct {
 	to      premis.Receiver
 	section premis.Section
 	groups  int
-	// start is the offset of the entity being read, and aside what it carries.
-	start int64
-	aside *aside
+	// start is the offset of the entity being read, and extras its fields from rollcall's extension.
+	start  int64
+	extras *extras
 	// own is set in a document of rollcall's, whose METS says nothing that its PREMIS does not.
 	own bool
 	// packageID tells the files of one METS document from those of another.
@@ -91,7 +91,7 @@ func deliver[T any](d *decoder, e markup.Element, to func(*T) error) {
 }
 
 func (d *decoder) object(e markup.Element) {
-	d.aside = nil
+	d.extras = nil
 	deliver(d, e, func(o *premis.Object) error {
 		kind := e.Attribute("type")
 		if kind == "" {
@@ -102,9 +102,9 @@ func (d *decoder) object(e markup.Element) {
 			return fmt.Errorf("an object's xsi:type is %.40q: it must be file, bitstream, representation or intellectualEntity", kind)
 		}
 		o.SetName(o.OriginalName)
-		if d.aside != nil {
+		if d.extras != nil {
 			d.own = true
-			d.aside.restore(o)
+			d.extras.restore(o)
 		}
 		return d.to.Object(o, d.section)
 	})

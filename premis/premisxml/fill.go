@@ -66,7 +66,7 @@ func (d *decoder) member(parent, e markup.Element, record reflect.Value) {
 	}
 	f := fields.Of(record.Type()).Find(name)
 	if f == nil || f.Extra || e.Space != parent.Space {
-		d.misfit(parent, e, record)
+		d.unknownMember(parent, e, record)
 		return
 	}
 	v := record.FieldByIndex(f.Index)
@@ -76,13 +76,13 @@ func (d *decoder) member(parent, e markup.Element, record reflect.Value) {
 	}
 	unit := fields.Next(v)
 	d.fill(e, unit)
-	if p, ok := unit.Addr().Interface().(*premis.SignificantProperty); ok && *p == (premis.SignificantProperty{Type: asideType}) {
+	if p, ok := unit.Addr().Interface().(*premis.SignificantProperty); ok && *p == (premis.SignificantProperty{Type: extrasType}) {
 		v.SetLen(v.Len() - 1)
 	}
 }
 
-// misfit finds a place for what PREMIS 2 has and PREMIS 3 has not, and for what neither has.
-func (d *decoder) misfit(parent, e markup.Element, record reflect.Value) {
+// unknownMember handles an element that PREMIS 3 lacks: one of PREMIS 2, or a foreign one.
+func (d *decoder) unknownMember(parent, e markup.Element, record reflect.Value) {
 	switch r := record.Addr().Interface().(type) {
 	case *premis.Event:
 		if e.Name == "eventDetail" {
@@ -90,7 +90,7 @@ func (d *decoder) misfit(parent, e markup.Element, record reflect.Value) {
 			return
 		}
 	case *premis.Object:
-		d.objectMisfit(e, r)
+		d.unknownObjectMember(e, r)
 		return
 	case *premis.Characteristics:
 		r.Extension.Foreign += premis.XML(d.Capture(e))
@@ -99,7 +99,7 @@ func (d *decoder) misfit(parent, e markup.Element, record reflect.Value) {
 	d.to.Skipped(e.Name + " in " + parent.Name)
 }
 
-func (d *decoder) objectMisfit(e markup.Element, o *premis.Object) {
+func (d *decoder) unknownObjectMember(e markup.Element, o *premis.Object) {
 	switch e.Name {
 	case "objectCategory":
 		o.Category = premis.Category(d.Text(e))
@@ -138,8 +138,8 @@ func (d *decoder) extension(e markup.Element, v reflect.Value) {
 			d.unmarshal(child, v.Addr().Interface())
 			derived = true
 		case own && child.Name == "object" && e.Name == "significantPropertiesExtension":
-			d.aside = &aside{}
-			d.unmarshal(child, d.aside)
+			d.extras = &extras{}
+			d.unmarshal(child, d.extras)
 		default:
 			*foreign += premis.XML(d.Capture(child))
 		}

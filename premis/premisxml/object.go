@@ -11,12 +11,12 @@ import (
 	"github.com/rollcall-archive/rollcall/premis/internal/fields"
 )
 
-// asideType marks the significant property that carries an aside. No other extension is open
+// extrasType marks the significant property that carries the extras. No other extension is open
 // to objects of every category.
-const asideType = "rollcall"
+const extrasType = "rollcall"
 
-// aside is what an object has that the schema gives its category no place for.
-type aside struct {
+// extras holds the fields of an object that the schema does not allow for its category.
+type extras struct {
 	Custody         *premis.Custody               `json:"custody,omitempty"`
 	Findings        []premis.Finding              `json:"findings,omitempty"`
 	Name            premis.Path                   `json:"originalName,omitempty"`
@@ -32,8 +32,8 @@ func move[T any](from, to *T) {
 	*to, *from = *from, zero
 }
 
-// setAside leaves in the object what its category may have.
-func setAside(o *premis.Object) (a aside) {
+// takeExtras moves out of the object the fields that its category may not have.
+func takeExtras(o *premis.Object) (a extras) {
 	move(&o.Custody, &a.Custody)
 	move(&o.Findings, &a.Findings)
 	if o.Category == premis.Bitstream {
@@ -52,7 +52,7 @@ func setAside(o *premis.Object) (a aside) {
 	return a
 }
 
-func (a *aside) restore(o *premis.Object) {
+func (a *extras) restore(o *premis.Object) {
 	o.Custody, o.Findings = a.Custody, a.Findings
 	o.PreservationLevels = append(o.PreservationLevels, a.Levels...)
 	o.Characteristics = append(o.Characteristics, a.Characteristics...)
@@ -69,7 +69,7 @@ func (a *aside) restore(o *premis.Object) {
 func (u units) object(d *premis.Dossier) error {
 	o := d.Object
 	o.OriginalName = o.Name()
-	a := setAside(&o)
+	a := takeExtras(&o)
 	if u.ndk {
 		followNDK(&o, d.Events)
 	} else if !reflect.ValueOf(a).IsZero() {
@@ -79,7 +79,7 @@ func (u units) object(d *premis.Dossier) error {
 		}
 		// Go writes no <, > or & into JSON, so that is XML text as it stands.
 		o.SignificantProperties = append(slices.Clone(o.SignificantProperties), premis.SignificantProperty{
-			Type: asideType, Extension: premis.XML("<rollcall:object>" + fields.ForXML(encoded) + "</rollcall:object>")})
+			Type: extrasType, Extension: premis.XML("<rollcall:object>" + fields.ForXML(encoded) + "</rollcall:object>")})
 	}
 	u.Open("premis:object", "xsi:type", "premis:"+strings.Replace(string(o.Category), " e", "E", 1))
 	u.content("premis:", reflect.ValueOf(&o).Elem())

@@ -86,8 +86,8 @@ func (u units) foreign(tag string, content premis.XML) {
 	u.Within(tag, func() { u.Raw(string(content)) })
 }
 
-// technical puts rollcall's own account first. MIX and documentMD follow from it, which tells a
-// reader that they hold nothing more.
+// technical writes rollcall's own JSON first. MIX and documentMD are derived from it, so the
+// decoder skips whatever follows that JSON.
 func (u units) technical(tag string, t *premis.Technical) {
 	own, tool := *t, "rollcall"
 	own.Foreign = ""

@@ -4,16 +4,16 @@ package budget
 const MaxMemory = 40 << 20
 
 // Any number of documents may hold the first tier's memory; for more they wait for a
-// place. Forty readers so hold at most 40 × 0.5 + 6 × 4 + 40 = 84 MiB. Places are taken
+// slot. Forty readers thus hold at most 40 × 0.5 + 6 × 4 + 40 = 84 MiB. Slots are taken
 // in one order and the last tier waits for nothing, so there is no deadlock; and a
 // document's result never depends on what else is being read.
 var tiers = [...]struct {
-	bytes  int64
-	places chan struct{}
+	bytes int64
+	slots chan struct{}
 }{
 	{bytes: 512 << 10},
-	{bytes: 4 << 20, places: make(chan struct{}, 6)},
-	{bytes: MaxMemory, places: make(chan struct{}, 1)},
+	{bytes: 4 << 20, slots: make(chan struct{}, 6)},
+	{bytes: MaxMemory, slots: make(chan struct{}, 1)},
 }
 
 // Need makes room for n bytes that the caller holds only for a moment.
@@ -23,7 +23,7 @@ func (b *Budget) Need(n int64) error {
 	}
 	for b.kept+n > tiers[b.tier].bytes {
 		select {
-		case tiers[b.tier+1].places <- struct{}{}:
+		case tiers[b.tier+1].slots <- struct{}{}:
 			b.tier++
 		case <-b.ctx.Done():
 			return b.Err()
@@ -47,6 +47,6 @@ func (b *Budget) Release(n int64) { b.kept -= n }
 // Close lets waiting documents go on.
 func (b *Budget) Close() {
 	for ; b.tier > 0; b.tier-- {
-		<-tiers[b.tier].places
+		<-tiers[b.tier].slots
 	}
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 )
 
-// slack is how many bytes may follow the last pixel as an end code and padding.
-const slack = 8
+// maxTrailing is how many bytes may follow the last pixel as an end code and padding.
+const maxTrailing = 8
 
 // bitReader reads the most significant bit first. Past the end it yields zeros, and left
 // turns negative.

@@ -55,7 +55,7 @@ func (f *Fax) Decode(in *probe.Cursor, rows int64, filled bool, blank *Blank) er
 		}
 		f.show(blank)
 	}
-	if f.Scheme == Group4 && !filled && f.in.peek(eolZeros) != 0 && f.in.remainingBytes() > slack {
+	if f.Scheme == Group4 && !filled && f.in.peek(eolZeros) != 0 && f.in.remainingBytes() > maxTrailing {
 		return Faultf(Untidy, "%d bytes of code follow the last row", f.in.remainingBytes())
 	}
 	return f.in.err

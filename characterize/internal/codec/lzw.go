@@ -78,7 +78,7 @@ var errEndCode = errors.New("end code")
 // on is often the only sign of garbage in its middle.
 func (d *lzwDecoder) finish(out *Output) error {
 	left := d.in.remainingBytes()
-	if left <= slack || d.padded() {
+	if left <= maxTrailing || d.padded() {
 		return nil // writers get the end code wrong in many harmless ways
 	}
 	err := d.decode(out, 2*out.Full+64<<10)

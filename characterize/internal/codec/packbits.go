@@ -46,7 +46,7 @@ func PackBits(in *probe.Cursor, out *Output) error {
 	switch {
 	case out.got > out.Want: // no run may cross the end of a row
 		return Faultf(Corrupt, "its last run goes %d bytes past the last pixel", out.got-out.Want)
-	case out.Want == out.Full && in.Remaining() > slack:
+	case out.Want == out.Full && in.Remaining() > maxTrailing:
 		return Faultf(Untidy, "%d bytes follow the last pixel", in.Remaining())
 	}
 	return nil

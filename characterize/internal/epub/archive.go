@@ -24,7 +24,7 @@ const (
 	zipEncrypted  = 0x1 // among an entry's flags
 )
 
-// directoryGuard pays for the directory as it is read, since archive/zip sets it no limit.
+// directoryGuard charges the directory to the budget as it is read, since archive/zip sets it no limit.
 type directoryGuard struct {
 	*budget.Budget
 	reading bool
@@ -79,7 +79,7 @@ func (r *reader) verify(e *entry) bool {
 	return ok
 }
 
-// parse gives an entry to a parser, and returns its complaint unless that has another cause.
+// parse gives an entry to a parser, and returns its error unless the ZIP or a limit caused it.
 func (r *reader) parse(e *entry, parser func(io.Reader) error) error {
 	if ok, err := r.consume(e, r.Structure, parser); ok && r.Failed(e.Name, err) {
 		return err

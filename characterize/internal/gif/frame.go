@@ -69,7 +69,7 @@ type subBlocks struct {
 	in     *probe.Cursor
 	unread []byte
 	ended  bool
-	// err is what the cursor returned to the LZW decoder, which would make it its own.
+	// err keeps the cursor's error, which the LZW decoder would report as bad data.
 	err error
 }
 

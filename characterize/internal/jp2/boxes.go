@@ -74,7 +74,7 @@ func (r *reader) readFile() error {
 	switch {
 	case errors.Is(err, errPadding):
 		return nil
-	case err != nil, r.hasCode:
+	case err != nil, r.hasCodestream:
 		return err
 	case r.fragmented:
 		r.report.Unchecked("pixels-not-decoded", probe.NoOffset, "the codestream is stored in fragments, which are not checked")
@@ -115,7 +115,7 @@ func (r *reader) readTopBox(b box) error {
 		}
 		return err
 	case "\x00\x00\x00\x00":
-		if r.hasCode {
+		if r.hasCodestream {
 			r.report.Warn("trailing-data", b.start-8, "%d bytes follow the last box", r.src.Size-b.start+8)
 			return errPadding
 		}
@@ -136,7 +136,7 @@ func (r *reader) readFileType(b box) error {
 	for brand := range slices.Chunk(data[8:], 4) {
 		compatible = compatible || string(brand) == "jp2 "
 	}
-	if (r.brand == "jp2 " && !compatible) || (r.plain && r.brand != "jp2 ") {
+	if (r.brand == "jp2 " && !compatible) || (r.onlyJP2 && r.brand != "jp2 ") {
 		r.report.Invalid("jp2-brand", b.start, "the file is not a plain JP2: its brand is %q, compatible with %q", r.brand, data[8:])
 	}
 	return nil

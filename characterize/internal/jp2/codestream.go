@@ -26,8 +26,8 @@ const (
 
 func (r *reader) readCodestream(start, end int64) error {
 	// Only the first codestream is the image that the header describes.
-	describes := !r.hasCode
-	r.hasCode = true
+	describes := !r.hasCodestream
+	r.hasCodestream = true
 	r.in.Reset(start, end)
 	first, err := r.in.Take(4)
 	if err != nil {

@@ -86,7 +86,7 @@ func (r *reader) readColor(b box) error {
 	}
 	if !inPart1 && r.brand == "jp2 " {
 		record := r.report.Warn
-		if r.plain {
+		if r.onlyJP2 {
 			record = r.report.Invalid
 		}
 		record("jp2-color-extended", b.start, "the colour space is given in a way that only JPX defines")

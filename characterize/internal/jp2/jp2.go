@@ -16,15 +16,15 @@ type reader struct {
 	src    probe.Source
 	report *probe.Report
 	in     *probe.Cursor
-	// plain demands the JP2 format of part 1, and not one of its extensions.
-	plain bool
+	// onlyJP2 requires the JP2 format of part 1, and not one of its extensions.
+	onlyJP2 bool
 
-	brand                        string
-	hasHeader, hasColor, hasCode bool
-	hasPalette, fragmented       bool
-	image                        premis.Image
-	comment                      string
-	xmp                          box
+	brand                              string
+	hasHeader, hasColor, hasCodestream bool
+	hasPalette, fragmented             bool
+	image                              premis.Image
+	comment                            string
+	xmp                                box
 }
 
 // Read accepts any member of the family.
@@ -34,7 +34,7 @@ func Read(_ context.Context, src probe.Source, report *probe.Report) error {
 
 // ReadJP2 is Read for a file that is named as JP2, and so must not be JPX.
 func ReadJP2(_ context.Context, src probe.Source, report *probe.Report) error {
-	return (&reader{src: src, report: report, plain: true}).read()
+	return (&reader{src: src, report: report, onlyJP2: true}).read()
 }
 
 func (r *reader) read() error {
@@ -42,7 +42,7 @@ func (r *reader) read() error {
 	defer r.in.Close()
 	start, err := r.in.Peek(2)
 	if err == nil && word(start) == markerSOC {
-		if r.plain {
+		if r.onlyJP2 {
 			r.report.Invalid("jp2-brand", 0, "the file is a bare codestream, without the boxes that make a JP2")
 		}
 		err = r.readCodestream(0, r.src.Size)

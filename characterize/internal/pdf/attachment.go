@@ -60,7 +60,7 @@ func (r *reader) examineAttachment(stream *cos.Stream, attachment *probe.Bitstre
 	if contents := r.contents(stream); contents != nil {
 		var damage error
 		if attachment.Image, damage = r.Image(attachment.Name, contents, contents.Size()); damage != nil {
-			// The PDF holds faithfully what it was given.
+			// A damaged attachment is no fault of the PDF.
 			r.Warn("pdf-attachment-damaged", stream.Start, "%s: %v", attachment.Name, damage)
 		}
 	}

@@ -24,18 +24,18 @@ func (r *reader) describePage(ref cos.Ref, page cos.Dict) {
 			r.Invalid("pdf-page-incomplete", f.Offset(ref), "the content of page %d, object %d, is not in the file", number, content)
 		}
 	}
-	if !r.claim(page.Get("Resources"), number) {
+	if !r.isFirstUser(page.Get("Resources"), number) {
 		return
 	}
 	xObjects := f.Dict(page.Get("Resources")).Get("XObject")
-	if !r.claim(xObjects, number) {
+	if !r.isFirstUser(xObjects, number) {
 		return
 	}
 	for _, entry := range f.Dict(xObjects) {
 		switch target, _ := entry.Value.(cos.Ref); {
 		case !r.isMissing(entry.Value):
-			r.remember(target, number)
-		case r.mentions(contents, entry.Key):
+			r.notePage(target, number)
+		case r.draws(contents, entry.Key):
 			r.Invalid("pdf-page-incomplete", f.Offset(ref), "page %d shows object %d, which is not in the file", number, target)
 		default:
 			r.Warn("pdf-resource-missing", f.Offset(ref), "page %d lists object %d, which is not in the file", number, target)
@@ -43,14 +43,15 @@ func (r *reader) describePage(ref cos.Ref, page cos.Dict) {
 	}
 }
 
-// isMissing reports a reference to nothing. In a rebuilt file that would be no news.
+// isMissing reports a reference to nothing, except in a rebuilt file, whose damage is known.
 func (r *reader) isMissing(o cos.Object) bool {
 	ref, ok := o.(cos.Ref)
 	return ok && !r.file.Has(ref) && !r.rebuilt
 }
 
-// mentions tells a lost image from one that an editor removed and left in the list.
-func (r *reader) mentions(contents cos.Array, name cos.Name) bool {
+// draws reports whether the content uses a name. That tells a lost image from one that an
+// editor removed and left in the list.
+func (r *reader) draws(contents cos.Array, name cos.Name) bool {
 	if r.Structure.Spend(int64(len(contents))) != nil {
 		return false
 	}
@@ -69,19 +70,19 @@ func (r *reader) mentions(contents cos.Array, name cos.Name) bool {
 	return false
 }
 
-// claim reports whether a page is the first to use a dictionary of resources. One that
+// isFirstUser reports whether a page is the first to use a dictionary of resources. One that
 // pages share does not say which of them shows an image.
-func (r *reader) claim(resources cos.Object, page int) bool {
+func (r *reader) isFirstUser(resources cos.Object, page int) bool {
 	ref, ok := resources.(cos.Ref)
-	if !ok || r.remember(ref, page) {
+	if !ok || r.notePage(ref, page) {
 		return true
 	}
 	r.sharedPages[r.pageOf[ref]] = true
 	return false
 }
 
-// remember notes the first page that uses an object, and reports whether this is it.
-func (r *reader) remember(ref cos.Ref, page int) bool {
+// notePage notes the first page that uses an object, and reports whether this is it.
+func (r *reader) notePage(ref cos.Ref, page int) bool {
 	const entryCost = 48
 	if _, known := r.pageOf[ref]; known || r.Keep(entryCost) != nil {
 		return false

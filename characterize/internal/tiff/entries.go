@@ -8,7 +8,7 @@ import (
 // checkDirectory applies the rules that hold for a directory of any kind.
 func (r *reader) checkDirectory(d *ifd.Directory, where place) {
 	r.spent.entries += len(d.Entries)
-	r.claim(extent{d.Offset, d.End, structure})
+	r.addExtent(extent{d.Offset, d.End, structure})
 	if d.Offset%2 != 0 {
 		r.report.Warn("tiff-odd-offset", d.Offset, "a directory of %v begins on an odd byte", where)
 	}
@@ -29,7 +29,7 @@ func (r *reader) checkDirectory(d *ifd.Directory, where place) {
 			r.report.Malformed("tiff-value-outside-file", entry.At,
 				"%v of %v takes %d bytes at %d, but the file has %d", entry.Tag, where, entry.Size, entry.Offset, r.file.Size)
 		case !entry.Inline:
-			r.claim(extent{entry.Offset, entry.Offset + entry.Size, structure})
+			r.addExtent(extent{entry.Offset, entry.Offset + entry.Size, structure})
 			if entry.Offset%2 != 0 {
 				r.report.Warn("tiff-odd-offset", entry.Offset, "the value of %v in %v begins on an odd byte", entry.Tag, where)
 			}
@@ -46,8 +46,8 @@ type shape struct {
 	kind ifd.Type
 	// count is 0 where it varies.
 	count int64
-	// vital says that the tag defines the layout or the colours of pixels.
-	vital bool
+	// definesPixels says that the tag defines the layout or the colours of pixels.
+	definesPixels bool
 }
 
 func shapeOf(id tag.ID) shape {
@@ -79,7 +79,7 @@ func shapeOf(id tag.ID) shape {
 func (r *reader) checkShape(entry *ifd.Entry, where place) {
 	want := shapeOf(entry.Tag)
 	record := r.report.Warn
-	if want.vital {
+	if want.definesPixels {
 		record = r.report.Invalid
 	}
 	fits := want.kind == 0 || entry.Type == want.kind ||
@@ -89,7 +89,7 @@ func (r *reader) checkShape(entry *ifd.Entry, where place) {
 		record("tiff-tag-type", entry.At, "%v of %v has the wrong type, %d", entry.Tag, where, entry.Type)
 	case want.count != 0 && entry.Count != want.count:
 		record("tiff-tag-count", entry.At, "%v of %v has %d values and should have %d", entry.Tag, where, entry.Count, want.count)
-	case want.vital && entry.Count == 0:
+	case want.definesPixels && entry.Count == 0:
 		record("tiff-tag-count", entry.At, "%v of %v has no value", entry.Tag, where)
 	}
 }

@@ -21,9 +21,9 @@ type extent struct {
 	use        use
 }
 
-// claim joins what follows on directly, so that the list stays short. Tiles are kept apart,
-// to recognize one that is used twice.
-func (r *reader) claim(e extent) {
+// addExtent merges a range with one that ends where it starts, so that the list stays short.
+// Tiles are kept apart, to recognize one that is used twice.
+func (r *reader) addExtent(e extent) {
 	if last := &r.extents[len(r.extents)-1]; last.end == e.start && last.use == e.use && e.use != tile {
 		last.end = e.end
 		return

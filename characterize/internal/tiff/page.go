@@ -103,7 +103,7 @@ func (p *page) segment(index, offset, size int64) segment {
 	}
 	if !p.tiled {
 		s.rows = s.usedRows
-		// RowsPerStrip is often 2^32-1, which must not excuse any amount of data.
+		// RowsPerStrip is often 2^32-1, so it cannot bound the size of the last strip.
 		s.fullRows = min(s.fullRows, 2*p.height+16)
 	}
 	if p.subH*p.subV == 1 || (p.planes > 1 && s.plane == 0) || (p.planes == 1 && p.compression == newJPEG) {

@@ -43,8 +43,8 @@ func (r *reader) require(id tag.ID, p *page) bool {
 	return present
 }
 
-// upTo checks that a tag, if present, has a value from 1 to high.
-func (r *reader) upTo(id tag.ID, high int64, p *page) bool {
+// checkRange checks that a tag, if present, has a value from 1 to high.
+func (r *reader) checkRange(id tag.ID, high int64, p *page) bool {
 	entry := r.main.Find(id)
 	if entry == nil {
 		return true
@@ -61,15 +61,15 @@ func (r *reader) upTo(id tag.ID, high int64, p *page) bool {
 }
 
 func (r *reader) checkGeometry(p *page) bool {
-	sound := r.upTo(tag.ImageWidth, math.MaxUint32, p) && r.upTo(tag.ImageLength, math.MaxUint32, p) &&
-		r.upTo(tag.SamplesPerPixel, math.MaxUint16, p) && r.upTo(tag.BitsPerSample, 128, p)
+	sound := r.checkRange(tag.ImageWidth, math.MaxUint32, p) && r.checkRange(tag.ImageLength, math.MaxUint32, p) &&
+		r.checkRange(tag.SamplesPerPixel, math.MaxUint16, p) && r.checkRange(tag.BitsPerSample, 128, p)
 	if p.samples > 1 {
-		sound = sound && r.upTo(tag.PlanarConfiguration, 2, p)
+		sound = sound && r.checkRange(tag.PlanarConfiguration, 2, p)
 	}
 	if p.tiled {
-		sound = sound && r.upTo(tag.TileWidth, math.MaxUint32, p) && r.upTo(tag.TileLength, math.MaxUint32, p)
+		sound = sound && r.checkRange(tag.TileWidth, math.MaxUint32, p) && r.checkRange(tag.TileLength, math.MaxUint32, p)
 	} else {
-		sound = sound && r.upTo(tag.RowsPerStrip, math.MaxInt64, p)
+		sound = sound && r.checkRange(tag.RowsPerStrip, math.MaxInt64, p)
 	}
 	if factor := func(n int64) bool { return n == 1 || n == 2 || n == 4 }; !factor(p.subH) || !factor(p.subV) {
 		r.report.Invalid("tiff-tag-value", r.main.Offset, "%v of %v is %d by %d; each must be 1, 2 or 4", tag.YCbCrSubSampling, p.where, p.subH, p.subV)
@@ -109,7 +109,7 @@ func (r *reader) checkColour(p *page) {
 }
 
 func (r *reader) checkCoding(p *page) {
-	r.upTo(tag.Compression, math.MaxUint16, p)
+	r.checkRange(tag.Compression, math.MaxUint16, p)
 	switch p.compression {
 	case huffman, group3, group4:
 		if p.pixelBits != 1 {

@@ -3,7 +3,7 @@ package tiff
 // chunk is how many offsets and byte counts are held at a time.
 const chunk = 512
 
-// checkData holds each strip or tile against the file's size and the image's geometry.
+// checkData checks each strip or tile against the file's size and the image's geometry.
 func (r *reader) checkData(p *page) error {
 	total, unsized := r.countSegments(p)
 	if r.spent.segments += total; total == 0 {
@@ -111,9 +111,9 @@ func (r *reader) checkSegment(p *page, s *segment, unsized bool) bool {
 	switch {
 	case unsized && p.compression != uncompressed:
 	case p.tiled:
-		r.claim(extent{s.offset, s.offset + s.size, tile})
+		r.addExtent(extent{s.offset, s.offset + s.size, tile})
 	default:
-		r.claim(extent{s.offset, s.offset + s.size, strip})
+		r.addExtent(extent{s.offset, s.offset + s.size, strip})
 	}
 	return true
 }

@@ -29,7 +29,7 @@ func parseHeader(titles []string, delimiter rune) *table {
 			return nil
 		}
 		title = withoutAccents(title)
-		keys[i] = squeeze(title)
+		keys[i] = alphanumeric(title)
 		methods := mentioned(title)
 		aboutDigests := len(methods) > 0 || keys[i] == "sha" || keys[i] == "crc" || containsAny(keys[i], "hash", "checksum", "digest", "fixity", "prufsumme", "prfsumme", "empreinte", "kontrolnisoucet")
 		switch {

@@ -106,5 +106,5 @@ func (p *parser) checkFooter() {
 
 // isDecoration recognizes rules, Excel's separator hint and the headings of FCIV -both.
 func isDecoration(text string) bool {
-	return strings.Trim(text, "- \t") == "" || textfile.IsSeparatorHint(text) || squeeze(text) == "md5sha1"
+	return strings.Trim(text, "- \t") == "" || textfile.IsSeparatorHint(text) || alphanumeric(text) == "md5sha1"
 }

@@ -12,9 +12,9 @@ type Digest struct {
 	Hex string
 }
 
-// shortestTelltale is the length from which a run of hexadecimal digits is surely a digest,
+// minDigestDigits is the length from which a run of hexadecimal digits is surely a digest,
 // and not a date or a serial number.
-const shortestTelltale = 32
+const minDigestDigits = 32
 
 // NewDigest checks a digest against the algorithm that its line or column states.
 func NewDigest(m Method, text string) (Digest, error) {
@@ -92,7 +92,7 @@ func isHex(s string) bool { return s != "" && hexPrefix(s) == len(s) }
 func holdsDigest(text string) bool {
 	for i := 0; i < len(text); i++ {
 		n := hexPrefix(text[i:])
-		if n >= shortestTelltale {
+		if n >= minDigestDigits {
 			return true
 		}
 		i += n

@@ -17,7 +17,7 @@ func (p *parser) gnuLine(text string) bool {
 		return false
 	}
 	hex, name := text[:n], text[n+1:]
-	if n < shortestTelltale && n != 16 && !p.expectsCRC() || strings.TrimSpace(name) == "" {
+	if n < minDigestDigits && n != 16 && !p.expectsCRC() || strings.TrimSpace(name) == "" {
 		return false // a title may start with a date
 	}
 	if text[n] == '\t' && strings.ContainsAny(name, "\t\"") && p.headlessRow(text) {
@@ -115,7 +115,7 @@ func unescape(name string) (string, error) {
 func (p *parser) sfvLine(text string) bool {
 	text = strings.TrimRight(text, " \t")
 	split := len(text) - 9
-	if split < 1 || text[split] != ' ' || !isHex(text[split+1:]) || hexPrefix(strings.TrimLeft(text, `\ `)) >= shortestTelltale && !p.expectsCRC() {
+	if split < 1 || text[split] != ' ' || !isHex(text[split+1:]) || hexPrefix(strings.TrimLeft(text, `\ `)) >= minDigestDigits && !p.expectsCRC() {
 		return false
 	}
 	name := strings.TrimRight(text[:split], " \t")

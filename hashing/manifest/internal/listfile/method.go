@@ -29,7 +29,7 @@ func Stated(a hashing.Algorithm) Method {
 // Named returns the method for a label such as "SHA2-256" or "xxh3", and whether the label
 // is one of an algorithm at all.
 func Named(label string) (Method, bool) {
-	key := squeeze(label)
+	key := alphanumeric(label)
 	switch key {
 	case "sha2224", "sha2256", "sha2384", "sha2512":
 		key = "sha" + key[4:]
@@ -81,8 +81,8 @@ func byLength(digits int) (Method, bool) {
 	return m, true
 }
 
-// squeeze keeps the letters and digits of s, in lower case.
-func squeeze(s string) string { return strings.Join(words(s), "") }
+// alphanumeric keeps the letters and digits of s, in lower case.
+func alphanumeric(s string) string { return strings.Join(words(s), "") }
 
 func words(s string) []string {
 	return strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })

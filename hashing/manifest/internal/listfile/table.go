@@ -143,7 +143,7 @@ func (p *parser) headlessRow(text string) bool {
 			_, isAlgorithm := Named(cell)
 			switch {
 			case cell == "":
-			case isHex(cell) && len(cell) >= shortestTelltale:
+			case isHex(cell) && len(cell) >= minDigestDigits:
 				hexes = append(hexes, cell)
 			case isAlgorithm && isLabel(cell) && label == "":
 				label = cell

@@ -158,7 +158,7 @@ func (p *parser) labelled(label, hex string) (Digest, error) {
 
 // powerShellRow reads Get-FileHash's default table view.
 func (p *parser) powerShellRow(text string) bool {
-	if key := squeeze(text); (key == "algorithmhashpath" || key == "hashpath") && !strings.ContainsAny(text, "\t,;|") {
+	if key := alphanumeric(text); (key == "algorithmhashpath" || key == "hashpath") && !strings.ContainsAny(text, "\t,;|") {
 		p.acceptTitles()
 		return true
 	}

@@ -85,7 +85,7 @@ func (a *archive) satisfies(e *entry, set *match.Set, signatures []int) bool {
 func (a *archive) unpack(e *entry, n int64) []byte {
 	more := min(min(n, e.size)-int64(e.prefix.Len()), a.allowance)
 	if more > 0 && e.reader == nil && e.err == nil {
-		// Each open entry holds a decompressor, so many small ones must not come free.
+		// Each open entry holds a decompressor, so even a small one is charged for.
 		a.allowance -= firstLook
 		e.reader, e.err = e.open()
 	}

@@ -57,12 +57,12 @@ func compile(s signature.Signature) []sequence {
 		}
 		sequences[i] = sequence{fromEnd: from.FromEnd, segments: segments}
 	}
-	slices.SortStableFunc(sequences, func(a, b sequence) int { return cmp.Compare(a.reach(), b.reach()) })
+	slices.SortStableFunc(sequences, func(a, b sequence) int { return cmp.Compare(a.maxDistance(), b.maxDistance()) })
 	return sequences
 }
 
-// reach is how far from its edge of the file a sequence may have to look.
-func (s sequence) reach() int64 {
+// maxDistance is how far from its edge of the file a sequence may have to look.
+func (s sequence) maxDistance() int64 {
 	last := &s.segments[len(s.segments)-1]
 	return last.offset.Plus(last.width).Max
 }

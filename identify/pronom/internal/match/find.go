@@ -36,7 +36,7 @@ func (s *searcher) find(c *choice, places interval) int64 {
 	return s.scan(c, places)
 }
 
-// scan is find by looking at the bytes.
+// scan does what find does, by reading the bytes instead of the index.
 func (s *searcher) scan(c *choice, places interval) int64 {
 	for places.lo <= places.hi && s.work >= 0 {
 		p := s.source.view(places.lo, c.length, places.hi-places.lo+c.length)

@@ -17,7 +17,7 @@ func (set *Set) Prefix(signature int, prefix []byte, size int64) Verdict {
 	switch {
 	case s.matches(set.signature(signature)):
 		return Yes
-	case s.source.starved || s.source.err != nil || s.work < 0:
+	case s.source.missedBytes || s.source.err != nil || s.work < 0:
 		return Undecided
 	}
 	return No

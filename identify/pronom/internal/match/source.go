@@ -26,9 +26,9 @@ type source struct {
 	blocks [4]block
 	oldest int
 
-	// starved is set when bytes were asked for that could not be had.
-	starved bool
-	err     error
+	// missedBytes is set when bytes were asked for that could not be had.
+	missedBytes bool
+	err         error
 }
 
 type block struct {
@@ -70,7 +70,7 @@ func (s *source) view(at, need, want int64) []byte {
 
 func (s *source) read(at, want int64) block {
 	if s.reader == nil || s.budget <= 0 || s.err != nil {
-		s.starved = true
+		s.missedBytes = true
 		return block{}
 	}
 	if s.err = s.ctx.Err(); s.err != nil {

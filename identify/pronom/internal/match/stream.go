@@ -65,7 +65,7 @@ func (s *Stream) Write(p []byte) {
 		if p, at = p[n:], at+int64(n); at < edgeSize {
 			return
 		}
-		s.triage()
+		s.narrowCandidates()
 	}
 	s.index.Write(p)
 	if tailAt := size - edgeSize; s.written > tailAt {
@@ -74,8 +74,8 @@ func (s *Stream) Write(p []byte) {
 	}
 }
 
-// triage drops the signatures that the head rules out, and starts looking for the keys of the others.
-func (s *Stream) triage() {
+// narrowCandidates drops the signatures that the head rules out, and starts looking for the keys of the others.
+func (s *Stream) narrowCandidates() {
 	s.source.head = s.Head()
 	s.candidates = slices.DeleteFunc(s.set.candidates(s.candidates, s.Head()), s.ruledOut)
 	s.index.Reset(s.kernel)
@@ -97,9 +97,9 @@ func (s *Stream) ruledOut(c *compiled) bool {
 		if sequence.fromEnd || sequence.segments[0].offset.Max > edgeSize {
 			continue
 		}
-		// A signature that is costly to decide here is left to Finish, which answers for the limits.
-		s.work, s.source.starved, s.spans = workPerSignature/64, false, s.spans[:0]
-		if !s.forwards(sequence.segments[:1]) && !s.source.starved && s.work >= 0 {
+		// A signature that is costly to decide here is left to Finish, which reports a limit that is reached.
+		s.work, s.source.missedBytes, s.spans = workPerSignature/64, false, s.spans[:0]
+		if !s.forwards(sequence.segments[:1]) && !s.source.missedBytes && s.work >= 0 {
 			return true
 		}
 	}
@@ -126,11 +126,11 @@ func (s *Stream) Finish(ctx context.Context, r io.ReaderAt) (hits []Hit, limited
 	for _, c := range s.candidates {
 		// Even after the file's allowance is spent, signatures that are quickly decided get their turn.
 		allowance := max(min(remaining, workPerSignature), workPerSignature/1024)
-		s.work, s.source.starved = allowance, false
+		s.work, s.source.missedBytes = allowance, false
 		if s.matches(c) {
 			s.hitSpans = append(s.hitSpans, s.spans...)
 			s.hits = append(s.hits, Hit{c.index, s.hitSpans[len(s.hitSpans)-len(s.spans):]})
-		} else if s.work < 0 || s.source.starved {
+		} else if s.work < 0 || s.source.missedBytes {
 			limited = true
 		}
 		if s.source.err != nil {
