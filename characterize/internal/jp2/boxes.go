@@ -40,7 +40,7 @@ func (r *reader) eachBox(start, end int64, visit func(box) error) error {
 			size = min(long(header), math.MaxInt32)<<32 | long(header[4:])
 		}
 		if size < r.in.Offset()-start {
-			return broken(start, "the box %q has a length of %d", kind, size)
+			return probe.Broken(start, "the box %q has a length of %d", kind, size)
 		}
 		if err := visit(box{kind, r.in.Offset(), start + min(size, end-start)}); err != nil {
 			return err
@@ -56,7 +56,7 @@ func (r *reader) eachBox(start, end int64, visit func(box) error) error {
 // head returns the first bytes of a box, of which there must be at least so many.
 func (r *reader) head(b box, least int64) ([]byte, error) {
 	if b.end-b.start < least && b.end < r.src.Size {
-		return nil, broken(b.start, "the box %q is too short", b.kind)
+		return nil, probe.Broken(b.start, "the box %q is too short", b.kind)
 	}
 	r.in.Reset(b.start, b.end)
 	return r.in.Take(int(max(least, min(b.end-b.start, 256))))
@@ -74,13 +74,13 @@ func (r *reader) readFile() error {
 	switch {
 	case errors.Is(err, errPadding):
 		return nil
-	case err != nil, r.hasCode:
+	case err != nil, r.hasCodestream:
 		return err
 	case r.fragmented:
 		r.report.Unchecked("pixels-not-decoded", probe.NoOffset, "the codestream is stored in fragments, which are not checked")
 		return nil
 	}
-	return broken(r.src.Size, "the file holds no codestream")
+	return probe.Broken(r.src.Size, "the file holds no codestream")
 }
 
 var errPadding = errors.New("zeros after the last box")
@@ -115,7 +115,7 @@ func (r *reader) readTopBox(b box) error {
 		}
 		return err
 	case "\x00\x00\x00\x00":
-		if r.hasCode {
+		if r.hasCodestream {
 			r.report.Warn("trailing-data", b.start-8, "%d bytes follow the last box", r.src.Size-b.start+8)
 			return errPadding
 		}
@@ -125,7 +125,7 @@ func (r *reader) readTopBox(b box) error {
 
 func (r *reader) readFileType(b box) error {
 	if b.kind != "ftyp" {
-		return broken(b.start, "the second box is %q, not the file type", b.kind)
+		return probe.Broken(b.start, "the second box is %q, not the file type", b.kind)
 	}
 	data, err := r.head(b, 8)
 	if err != nil {
@@ -136,7 +136,7 @@ func (r *reader) readFileType(b box) error {
 	for brand := range slices.Chunk(data[8:], 4) {
 		compatible = compatible || string(brand) == "jp2 "
 	}
-	if (r.brand == "jp2 " && !compatible) || (r.plain && r.brand != "jp2 ") {
+	if (r.brand == "jp2 " && !compatible) || (r.onlyJP2 && r.brand != "jp2 ") {
 		r.report.Invalid("jp2-brand", b.start, "the file is not a plain JP2: its brand is %q, compatible with %q", r.brand, data[8:])
 	}
 	return nil

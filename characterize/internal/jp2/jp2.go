@@ -4,7 +4,6 @@ package jp2
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/mix"
@@ -17,15 +16,15 @@ type reader struct {
 	src    probe.Source
 	report *probe.Report
 	in     *probe.Cursor
-	// plain demands the JP2 format of part 1, and not one of its extensions.
-	plain bool
+	// onlyJP2 requires the JP2 format of part 1, and not one of its extensions.
+	onlyJP2 bool
 
-	brand                        string
-	hasHeader, hasColor, hasCode bool
-	hasPalette, fragmented       bool
-	image                        premis.Image
-	comment                      string
-	xmp                          box
+	brand                              string
+	hasHeader, hasColor, hasCodestream bool
+	hasPalette, fragmented             bool
+	image                              premis.Image
+	comment                            string
+	xmp                                box
 }
 
 // Read accepts any member of the family.
@@ -35,7 +34,7 @@ func Read(_ context.Context, src probe.Source, report *probe.Report) error {
 
 // ReadJP2 is Read for a file that is named as JP2, and so must not be JPX.
 func ReadJP2(_ context.Context, src probe.Source, report *probe.Report) error {
-	return (&reader{src: src, report: report, plain: true}).read()
+	return (&reader{src: src, report: report, onlyJP2: true}).read()
 }
 
 func (r *reader) read() error {
@@ -43,7 +42,7 @@ func (r *reader) read() error {
 	defer r.in.Close()
 	start, err := r.in.Peek(2)
 	if err == nil && word(start) == markerSOC {
-		if r.plain {
+		if r.onlyJP2 {
 			r.report.Invalid("jp2-brand", 0, "the file is a bare codestream, without the boxes that make a JP2")
 		}
 		err = r.readCodestream(0, r.src.Size)
@@ -51,8 +50,8 @@ func (r *reader) read() error {
 		err = r.readFile()
 	}
 
-	if broken, ok := errors.AsType[*structureError](err); ok {
-		r.report.Malformed("jp2-structure", broken.offset, "%s", broken.detail)
+	if broken, ok := errors.AsType[*probe.StructureError](err); ok {
+		r.report.Malformed("jp2-structure", broken.Offset, "%v", broken)
 	} else if errors.Is(err, probe.ErrEnd) {
 		r.report.Malformed("jp2-truncated", r.in.Offset(), "a box or the codestream ends before its content does: the file is cut short")
 	} else if err != nil {
@@ -89,18 +88,6 @@ func (r *reader) describe() error {
 		return nil
 	}
 	return codec.Record(codec.Faultf(codec.Unsupported, "there is no decoder for JPEG 2000"), r.report, probe.NoOffset, "the image")
-}
-
-// structureError is a fault that makes the rest of the file unreadable.
-type structureError struct {
-	offset int64
-	detail string
-}
-
-func (e *structureError) Error() string { return e.detail }
-
-func broken(offset int64, format string, args ...any) error {
-	return &structureError{offset, fmt.Sprintf(format, args...)}
 }
 
 func word(b []byte) int64 { return int64(b[0])<<8 | int64(b[1]) }
