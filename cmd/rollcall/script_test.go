@@ -6,11 +6,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
@@ -58,7 +60,25 @@ func TestScripts(t *testing.T) {
 	})
 }
 
+// silentEnd matches a stop, which testscript counts as a pass, and a skip that gives no reason.
+var silentEnd = regexp.MustCompile(`(?m)^[ \t]*(\[\S+\][ \t]+)*('?stop\b.*|skip[ \t\r]*(#.*)?)$`)
+
+// refuseSilentEnds reads the scripts, because a built-in command cannot be replaced, and a condition may hide it on this machine.
+func refuseSilentEnds(t *testing.T, folder string) {
+	t.Helper()
+	scripts, err := filepath.Glob(filepath.Join(folder, "*.txt*"))
+	check(t, err)
+	for _, script := range scripts {
+		archive, err := txtar.ParseFile(script)
+		check(t, err)
+		for _, line := range silentEnd.FindAll(archive.Comment, -1) {
+			t.Errorf("%s: %q ends the script without saying why; use skip 'REASON'", script, line)
+		}
+	}
+}
+
 func runScripts(t *testing.T, folder string, fresh func() string) {
+	refuseSilentEnds(t, folder)
 	testscript.Run(t, testscript.Params{
 		Dir: folder,
 		Setup: func(env *testscript.Env) error {
