@@ -2,10 +2,15 @@ PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 VERSION := $(shell sed -n 's/^var version = "\(.*\)"/\1/p' cmd/rollcall/main.go)
 LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)
+GOTESTSUM_VERSION := v1.13.0
+GOTESTSUM := .tools/gotestsum-$(GOTESTSUM_VERSION)
+# The commit of each release, from 0.1.0 on. `make api` holds the code to the exported API of all of them.
+RELEASES := b4d7288
+RACE_PACKAGES ?= ./pipeline/... ./internal/storage/... ./internal/query/... ./internal/output/...
 # A folder with a PRONOM release, for `make bench`. Without one, the core set is used.
 SIGNATURES ?= $(wildcard $(or $(ROLLCALL_CORPUS),../shared/corpus)/pronom)
 
-.PHONY: build install demo test race soak lint bench generate dist clean postgres
+.PHONY: build install demo test race soak lint api bench generate dist clean postgres
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/rollcall ./cmd/rollcall
@@ -22,12 +27,16 @@ demo: build
 postgres:
 	@sh .ci/install postgresql
 
-test: postgres
-	go test -timeout 30m ./...
-	go test -tags purego ./hashing ./identify/...
+$(GOTESTSUM):
+	GOBIN='$(CURDIR)/.tools' go install gotest.tools/gotestsum@$(GOTESTSUM_VERSION)
+	mv .tools/gotestsum $@
 
-race: postgres
-	go test -race -timeout 60m ./...
+# One gotestsum reads both runs, so that there is one list of skipped tests and one total.
+test: postgres $(GOTESTSUM)
+	$(GOTESTSUM) --raw-command -- sh -c 'go test -json -timeout 30m ./... && go test -json -tags purego ./hashing ./identify/...'
+
+race: postgres $(GOTESTSUM)
+	$(GOTESTSUM) -- -race -timeout 60m $(RACE_PACKAGES)
 
 soak: postgres
 	go test ./internal/campaign -count 1 -v -timeout 0 -args -faults=1000
@@ -41,6 +50,9 @@ lint: $(LINT)
 	for system in linux darwin windows; do GOOS=$$system go vet ./... || exit; done
 	$(LINT) run --build-tags manual
 	for module in $$(git ls-files '*/go.mod'); do (cd $$(dirname $$module) && go vet . && '$(CURDIR)/$(LINT)' run) || exit; done
+
+api:
+	@sh .ci/api $(RELEASES)
 
 bench: build
 	@SIGNATURES='$(SIGNATURES)' sh internal/packaging/bench.sh
