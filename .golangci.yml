@@ -205,6 +205,9 @@ linters:
       # A generator reads as assembly when avo's instructions have no prefix.
       - path: /gen/
         text: dot-imports
+      # Trial is deprecated for other programs, and is the only way in for bench.
+      - path: ^(bench/|pipeline/source_test)
+        text: "SA1019: .*Trial"
 
 formatters:
   enable:

@@ -13,33 +13,53 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/reidentify"
 )
 
-// A job, and what it has to tell. Each type is described where it is defined.
-type (
-	Job      = job.Job
-	Progress = job.Progress
-	Result   = job.Result
-	Status   = job.Status
-	Summary  = job.Summary
-)
+// The types below are described in full where they are defined.
 
-// The options of the jobs, and their parts.
 type (
-	Options           = job.Options
-	Analysis          = analyze.Analysis
-	Filter            = walk.Filter
-	List              = checklist.List
-	Destination       = custody.Destination
-	Label             = ingest.Label
-	Transfer          = ingest.Transfer
-	Subject           = query.Subject
-	Decision          = custody.Decision
-	Spreader          = distribute.Spreader
-	AcceptOptions     = custody.AcceptOptions
-	InspectOptions    = inspect.Options
+	// Job is work that runs while its Results are read. Summary then gives its totals.
+	Job = job.Job
+	// Progress is how far a job has come.
+	Progress = job.Progress
+	// Result is one thing that a job has to tell.
+	Result = job.Result
+	// Status is what a job found or did.
+	Status = job.Status
+	// Summary is a job's totals.
+	Summary = job.Summary
+
+	// Options are common to all jobs. The zero value is a good default.
+	Options = job.Options
+	// Analysis says what to learn about each file.
+	Analysis = analyze.Analysis
+	// Filter chooses the files of a folder tree, by globs.
+	Filter = walk.Filter
+	// List names a checksum list, a bag, or a folder with lists and sidecars in it.
+	List = checklist.List
+	// Destination is where copies go.
+	Destination = custody.Destination
+	// Label is one level of an archive's arrangement.
+	Label = ingest.Label
+	// Transfer is one row of a batch.
+	Transfer = ingest.Transfer
+	// Subject is the file, folder or drive that Find found.
+	Subject = query.Subject
+	// Decision is what a person says has happened to a file.
+	Decision = custody.Decision
+	// Spreader takes a job's work to other machines.
+	Spreader = distribute.Spreader
+
+	// AcceptOptions say what is accepted, why, and by whom.
+	AcceptOptions = custody.AcceptOptions
+	// InspectOptions say what to learn about files that are not being recorded.
+	InspectOptions = inspect.Options
+	// ReidentifyOptions say which files to identify again, and with what.
 	ReidentifyOptions = reidentify.Options
-	RepairOptions     = custody.RepairOptions
-	ReplicateOptions  = custody.ReplicateOptions
-	RunnerOptions     = distribute.RunnerOptions
+	// RepairOptions say what to repair.
+	RepairOptions = custody.RepairOptions
+	// ReplicateOptions say which drive to copy, and where to.
+	ReplicateOptions = custody.ReplicateOptions
+	// RunnerOptions are what a worker brings to the slices that it runs.
+	RunnerOptions = distribute.RunnerOptions
 )
 
 // The statuses of a result.

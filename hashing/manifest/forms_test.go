@@ -81,11 +81,6 @@ func TestEveryFormInEveryEncodingPassesGoodFilesAndFailsDamage(t *testing.T) {
 	}
 }
 
-func TestMediaHashListInItsDeclaredCodePage(t *testing.T) {
-	const list = `<?xml version="1.0" encoding="ISO-8859-2"?><hashlist><hash><file>` + "\xc8" + `.tif</file><md5>{md5:a}</md5></hash></hashlist>`
-	expect(t, openText(t, drive(t, files{"Č.tif": "a"}), "list.mhl", list, manifest.Options{}), "match Č.tif")
-}
-
 func TestListsThatOtherToolsWrite(t *testing.T) {
 	needExactNames(t)
 	plain := []string{" padded ", "#1.tif", "*star", "a) = b.tif", `back\new.tif`, "caf\xe9.tif", "x,y;z.tif"}

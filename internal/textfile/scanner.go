@@ -70,9 +70,6 @@ func (s *Scanner) Ended() bool { return s.ended }
 // Marked reports whether the text begins with a byte-order mark.
 func (s *Scanner) Marked() bool { return s.marked }
 
-// Unicode reports whether the text has a byte-order mark, or is read as UTF-16 or UTF-32.
-func (s *Scanner) Unicode() bool { return s.marked || s.layout != narrow }
-
 // Err returns what stopped the scan early.
 func (s *Scanner) Err() error { return s.err }
 

@@ -39,25 +39,24 @@ func NewDecoder(r io.Reader, isUTF8 bool) *xml.Decoder {
 }
 
 // ToUTF8 drops a byte order mark, and converts UTF-16 and UTF-32, which it knows by that
-// mark or by how the first angle bracket is written (XML 1.0, appendix F).
+// mark or by the zeros in the first character (XML 1.0, appendix F).
 func ToUTF8(r io.Reader) (text io.Reader, recognized bool) {
 	buffered := bufio.NewReader(r)
 	head, err := buffered.Peek(4)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return failedReader{err}, false
 	}
-	begins := func(mark, bracket string) bool {
-		return strings.HasPrefix(string(head), mark) || strings.HasPrefix(string(head), bracket)
-	}
 	var wide encoding.Encoding
 	switch {
-	case begins("\x00\x00\xFE\xFF", "\x00\x00\x00<"):
+	case len(head) < 4:
+		return buffered, false
+	case head[0] == 0 && head[1] == 0:
 		wide = utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
-	case begins("\xFF\xFE\x00\x00", "<\x00\x00\x00"):
+	case head[2] == 0 && head[3] == 0:
 		wide = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case begins("\xFE\xFF", "\x00<"):
+	case head[0] == 0 || head[0] == 0xFE && head[1] == 0xFF:
 		wide = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case begins("\xFF\xFE", "<\x00"):
+	case head[1] == 0 || head[0] == 0xFF && head[1] == 0xFE:
 		wide = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case strings.HasPrefix(string(head), "\uFEFF"):
 		_, _ = buffered.Discard(len("\uFEFF")) // what was peeked can be discarded

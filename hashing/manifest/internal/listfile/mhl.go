@@ -35,8 +35,8 @@ func isXML(firstLine string) bool {
 }
 
 func (p *parser) parseMHL() error {
-	// An encoding that the user names overrules the declaration.
-	decoder := xmlread.NewDecoder(&lineReader{lines: p.lines, rest: p.lines.Text() + "\n"}, p.Encoding != "" || p.lines.Unicode())
+	// The scanner has decoded the text already.
+	decoder := xmlread.NewDecoder(&lineReader{lines: p.lines, rest: p.lines.Text() + "\n"}, true)
 	for inList := false; ; {
 		token, err := decoder.Token()
 		line, _ := decoder.InputPos()
