@@ -1,7 +1,10 @@
 package atomicfile
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,6 +35,19 @@ func TestDraftIsWholeOrAbsent(t *testing.T) {
 	for _, bad := range []string{folder, filepath.Join(folder, "absent", "page.html")} {
 		if _, err := New(bad); err == nil || !strings.HasPrefix(err.Error(), "cannot write "+bad+": ") {
 			t.Errorf("a draft of %s: %v", bad, err)
+		}
+	}
+}
+
+func TestAFolderIsWholeOrAbsent(t *testing.T) {
+	parent := t.TempDir()
+	for wantEntries, outcome := range []error{io.ErrUnexpectedEOF, nil} {
+		err := WriteFolder(filepath.Join(parent, "bag"), func(draft string) error {
+			return cmp.Or(WriteBytes(filepath.Join(draft, "bagit.txt"), []byte("x")), outcome)
+		})
+		_, absent := os.Stat(filepath.Join(parent, "bag", "bagit.txt"))
+		if entries, _ := os.ReadDir(parent); !errors.Is(err, outcome) || len(entries) != wantEntries || (absent == nil) != (outcome == nil) {
+			t.Errorf("after %v: %v, with %d entries", outcome, err, len(entries))
 		}
 	}
 }
