@@ -189,7 +189,7 @@ linters:
         # Jobs reach files through package storage. Only inspect takes paths of this machine.
         through-storage:
           list-mode: lax
-          files: ["${config-path}/pipeline/internal/**", "!${config-path}/pipeline/internal/inspect/**", "!$test"]
+          files: ["${config-path}/pipeline/internal/**", "!${config-path}/pipeline/internal/inspect/**", "!**/jobtest/**", "!$test"]
           deny:
             - pkg: os$
         internal:
