@@ -30,8 +30,7 @@ func parse(address string) (*pgxpool.Config, error) {
 	}
 	config, err := pgxpool.ParseConfig(address)
 	if err != nil {
-		var certificate *fs.PathError
-		if errors.As(err, &certificate) {
+		if certificate, ok := errors.AsType[*fs.PathError](err); ok {
 			return nil, fmt.Errorf("the catalogue's URL names a file that cannot be read: %w", certificate)
 		}
 		return nil, errBadURL

@@ -67,16 +67,30 @@ func (db *database) Tidy(ctx context.Context, table string) {
 }
 
 func (db *database) Transient(err error) bool {
-	var refusal *pgconn.PgError
-	if errors.As(err, &refusal) {
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		// Class 08 is connection exceptions and 57P a server going down or coming up; then
 		// too many connections, a serialization failure and a deadlock.
 		code := refusal.Code
 		return strings.HasPrefix(code, "08") || strings.HasPrefix(code, "57P") ||
 			code == "53300" || code == "40001" || code == "40P01"
 	}
-	var network net.Error
-	var connect *pgconn.ConnectError
-	return errors.As(err, &network) || errors.As(err, &connect) || pgconn.SafeToRetry(err) ||
+	return errors.As(err, new(net.Error)) || errors.As(err, new(*pgconn.ConnectError)) || pgconn.SafeToRetry(err) ||
 		errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
+}
+
+// catalogue adds what pipeline/cluster needs, which finds the methods by a type assertion.
+type catalogue struct {
+	*store.Store
+	db *database
+}
+
+func (c catalogue) Pool() *pgxpool.Pool { return c.db.pool }
+
+// LockShared is Lock for holders that get along with each other, and exclude only Lock's.
+func (c catalogue) LockShared(ctx context.Context, name string) (unlock func(), err error) {
+	err = c.Retry(ctx, func() error {
+		unlock, err = c.db.locks.lock(ctx, lockName{name: name, mode: "_shared"})
+		return err
+	})
+	return unlock, err
 }

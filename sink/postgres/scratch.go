@@ -22,7 +22,7 @@ const dropTimeout = 30 * time.Second
 func Scratch(ctx context.Context, address string) (scratch string, drop func() error, err error) {
 	schema := "rollcall_scratch_" + strings.ToLower(rand.Text())
 	scratch = withSchema(address, schema)
-	// A statement that is cut short may have taken effect all the same, so neither is.
+	// An interrupted statement may still take effect, so CREATE and DROP ignore the end of ctx.
 	run := func(sql string) error {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), dropTimeout)
 		defer cancel()

@@ -115,8 +115,8 @@ func (db *database) Close() error { return db.conn.Close() }
 func (db *database) Tidy(context.Context, string) {}
 
 func (db *database) Transient(err error) bool {
-	var failure *driver.Error
-	return errors.As(err, &failure) && failure.Code()&0xff == codes.SQLITE_BUSY
+	failure, ok := errors.AsType[*driver.Error](err)
+	return ok && failure.Code()&0xff == codes.SQLITE_BUSY
 }
 
 // Lock uses a file for each name in a folder beside the catalogue.

@@ -100,3 +100,8 @@ func (t transaction) Insert(ctx context.Context, table string, columns []string,
 	marks := strings.Repeat(",?", len(columns))[1:]
 	return t.ExecEach(ctx, "INSERT INTO "+table+" ("+strings.Join(columns, ",")+") VALUES ("+marks+")", rows)
 }
+
+// SizeQuery also counts the pages that are still in the log.
+func (db *database) SizeQuery() string {
+	return `SELECT page_count * page_size FROM pragma_page_count, pragma_page_size`
+}

@@ -3,8 +3,12 @@ package store
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"strings"
 
+	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -34,6 +38,14 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 	if err != nil {
 		return err
 	}
+	agentRevisions, err := agentRows(b.AgentRevisions)
+	if err != nil {
+		return err
+	}
+	var rightsLinks [][]any
+	for _, r := range b.Rights {
+		rightsLinks = append(rightsLinks, rowsOf(r.Objects, func(object *uuid.UUID) []any { return []any{*object, r.ID} })...)
+	}
 	insert := func(table, columns string) func([][]any) error {
 		return func(rows [][]any) error { return tx.Insert(ctx, table, strings.Split(columns, ", "), rows) }
 	}
@@ -61,6 +73,11 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 			rowsOf(b.Copies, func(c *sink.Copy) []any { return copyValues(c, c.Drive, c.Object) })},
 		{insert("checks", "copy_id, at, run_id, algorithms, cache"), checks},
 		{exec(`INSERT INTO agents (id_type, id_value, premis) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`), agents},
+		{exec(`INSERT INTO agents (id_type, id_value, premis) VALUES ($1, $2, $3)
+			ON CONFLICT (id_type, id_value) DO UPDATE SET premis = excluded.premis`), agentRevisions},
+		{exec(`INSERT INTO rights (id, premis) VALUES ($1, $2) ON CONFLICT DO NOTHING`),
+			rowsOf(b.Rights, func(r *sink.Rights) []any { return []any{r.ID, r.JSON} })},
+		{exec(`INSERT INTO rights_links (object_id, rights_id) VALUES ($1, $2) ON CONFLICT DO NOTHING`), rightsLinks},
 	}
 	for _, step := range steps {
 		if len(step.rows) == 0 {
@@ -70,10 +87,7 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 			return err
 		}
 	}
-	if err := reviseAgents(ctx, tx, b.AgentRevisions); err != nil {
-		return err
-	}
-	return addRights(ctx, tx, b.Rights)
+	return nil
 }
 
 func objectValues(o *sink.Object) []any {
@@ -98,3 +112,42 @@ func copyValues(c *sink.Copy, more ...any) []any {
 }
 
 func marshal[T any](value T) (json.RawMessage, error) { return json.Marshal(value) }
+
+// CommitOnce stores a batch and adds to its run's totals, in one transaction with a claim:
+// a statement that affects a row only the first time. It reports whether this was the first.
+func (s *Store) CommitOnce(ctx context.Context, run sink.Run, batch *sink.Batch, claim string, args ...any) (first bool, err error) {
+	err = s.transact(ctx, func(tx Tx) error {
+		claimed, err := tx.Exec(ctx, claim, args...)
+		if first = claimed > 0; err != nil || !first {
+			return err
+		}
+		if err := write(ctx, tx, run.ID, batch); err != nil {
+			return err
+		}
+		_, err = tx.Exec(ctx, `UPDATE runs SET ended_at = $1, files = files + $2, bytes = bytes + $3, problems = problems + $4
+			WHERE id = $5`, run.Ended, run.Files, run.Bytes, run.Problems, run.ID)
+		return err
+	})
+	return first, err
+}
+
+func agentRows(agents []premis.Agent) ([][]any, error) {
+	var rows [][]any
+	seen := map[premis.AgentIdentifier]bool{}
+	for _, a := range agents {
+		if len(a.Identifiers) == 0 {
+			return nil, errors.New("an agent has no identifier")
+		}
+		id := a.Identifiers[0]
+		if seen[id] {
+			continue
+		}
+		seen[id] = true
+		encoded, err := marshal(a)
+		if err != nil {
+			return nil, err
+		}
+		rows = append(rows, []any{id.Type, id.Value, encoded})
+	}
+	return rows, nil
+}

@@ -21,12 +21,12 @@ const thinnable = `SELECT k.copy_id, k.at FROM (
 
 // Compact implements sink.Catalogue.
 func (s *Store) Compact(ctx context.Context, before time.Time, dryRun bool) (int64, error) {
-	highest, err := collect(ctx, s, scanInt, `SELECT coalesce(max(id), 0) FROM copies`)
+	highest, err := s.queryNumber(ctx, `SELECT coalesce(max(id), 0) FROM copies`)
 	if err != nil {
 		return 0, err
 	}
 	var total int64
-	for from := int64(0); from <= highest[0]; from += copiesPerStep {
+	for from := int64(0); from <= highest; from += copiesPerStep {
 		args := []any{from, from + copiesPerStep, before}
 		var removed int64
 		err := s.transact(ctx, func(tx Tx) (err error) {

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -21,7 +23,10 @@ const troubled = `(state <> 'ok' OR dispute IS NOT NULL) AND sort_key IS NOT NUL
 // pageSize bounds what a cursor holds.
 const pageSize = 1000
 
-func scanCopy(r Row, more ...any) (c sink.Copy, err error) {
+func scanCopy(r Row) (sink.Copy, error) { return scanCopyAnd(r) }
+
+// scanCopyAnd reads copyColumns, and the columns after those into more.
+func scanCopyAnd(r Row, more ...any) (c sink.Copy, err error) {
 	var path, movedTo []byte
 	var modified int64
 	err = r.Scan(append([]any{&c.ID, &c.Drive, &c.Object, &path, &c.Size, &modified, (*string)(&c.State), &movedTo,
@@ -49,7 +54,7 @@ func (s *Store) holdings(ctx context.Context, q sink.CopyQuery, where, order str
 		var encoded []byte
 		var sequence *int
 		var failed *bool
-		if h.Copy, err = scanCopy(r, &h.Also, &h.Parent, &sequence, (*string)(&h.Validity), &failed, &encoded); err != nil {
+		if h.Copy, err = scanCopyAnd(r, &h.Also, &h.Parent, &sequence, (*string)(&h.Validity), &failed, &encoded); err != nil {
 			return h, err
 		}
 		if sequence == nil {
@@ -75,16 +80,7 @@ func (s *Store) Copies(ctx context.Context, q sink.CopyQuery) iter.Seq2[sink.Hol
 		for {
 			where, order, args := selection(q, last)
 			page, err := s.holdings(ctx, q, where, order, pageSize, args)
-			if err != nil {
-				yield(sink.Holding{}, err)
-				return
-			}
-			for _, h := range page {
-				if !yield(h, nil) {
-					return
-				}
-			}
-			if len(page) < pageSize {
+			if !yieldAll(yield, page, err) || len(page) < pageSize {
 				return
 			}
 			last = &page[len(page)-1].Copy
@@ -141,4 +137,10 @@ func keyRange(q sink.CopyQuery) (from, to []byte) {
 	default:
 		return slices.Concat(folder, []byte(fileMark)), slices.Concat(folder, []byte(endMark))
 	}
+}
+
+// CopiesOf implements sink.Survey.
+func (s *Store) CopiesOf(ctx context.Context, objects ...uuid.UUID) ([]sink.Copy, error) {
+	return collectFor(ctx, s, scanCopy,
+		`SELECT `+copyColumns+` FROM copies c WHERE c.object_id`, objects, `AND c.sort_key IS NOT NULL ORDER BY c.id`)
 }

@@ -47,8 +47,8 @@ func readAhead[T any](ctx context.Context, fetch func(ctx context.Context, last 
 	}
 }
 
-// isFile says what a file is not. Without statistics, as after an ingest, PostgreSQL takes an
-// equality to be rare, and would then sort the whole table for every page.
+// isFile excludes the other categories. Without statistics, as after an ingest, PostgreSQL
+// expects an equality to match few rows, and would then sort the whole table for every page.
 const isFile = `o.category NOT IN ('bitstream', 'intellectual entity', 'representation')`
 
 // Profiles implements sink.Survey. Objects and copies are each read along an index in order
@@ -96,7 +96,7 @@ func (s *Store) withCopies(ctx context.Context, page []sink.Profile) ([]sink.Pro
 	if len(page) == 0 {
 		return nil, nil
 	}
-	copies, err := collect(ctx, s, func(r Row) (sink.Copy, error) { return scanCopy(r) },
+	copies, err := collect(ctx, s, scanCopy,
 		`SELECT `+copyColumns+` FROM copies c WHERE c.object_id BETWEEN $1 AND $2 ORDER BY c.object_id, c.id`,
 		page[0].ID, page[len(page)-1].ID)
 	byObject := make(map[uuid.UUID][]sink.Copy, len(page))
@@ -127,7 +127,7 @@ func (s *Store) ProfilesOn(ctx context.Context, drive int64) iter.Seq2[sink.Prof
 			// The outer join makes a copy without its object an error, not one file fewer.
 			return collect(ctx, s, func(r Row) (p sink.Profile, err error) {
 				err = profiler.scan(&p, func(columns ...any) error {
-					c, err := scanCopy(r, columns...)
+					c, err := scanCopyAnd(r, columns...)
 					p.ID, p.Copies = c.Object, []sink.Copy{c}
 					return err
 				})

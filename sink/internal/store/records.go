@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"encoding/json"
+	"iter"
 	"slices"
 
 	"github.com/google/uuid"
@@ -50,7 +52,7 @@ func (s *Store) Records(ctx context.Context, ids ...uuid.UUID) ([]sink.Record, e
 
 // gatherCopies also replaces the file paths on record, which are those of the day of accession.
 func (s *Store) gatherCopies(ctx context.Context, a assembly) error {
-	copies, err := collectFor(ctx, s, func(r Row) (sink.Copy, error) { return scanCopy(r) },
+	copies, err := collectFor(ctx, s, scanCopy,
 		`SELECT `+copyColumns+` FROM copies c WHERE c.object_id`, a.ids, `ORDER BY c.id`)
 	for _, c := range copies {
 		record, drive := a.byID[c.Object], a.drives[c.Drive]
@@ -98,4 +100,51 @@ func (s *Store) gatherStructure(ctx context.Context, a assembly) error {
 		object.Relationships = slices.Concat(list, object.Relationships)
 	}
 	return err
+}
+
+// gatherRights links each object to the statements that name it.
+func (s *Store) gatherRights(ctx context.Context, a assembly) error {
+	links, err := collectFor(ctx, s, scanKeyed[premis.RightsIdentifier],
+		`SELECT l.object_id, r.premis -> 'rightsStatementIdentifier' FROM rights_links l JOIN rights r ON r.id = l.rights_id
+		WHERE l.object_id`, a.ids, `ORDER BY l.object_id, l.rights_id`)
+	for _, l := range links {
+		object, link := &a.byID[l.id].Object, premis.RightsLink(l.document)
+		if !slices.Contains(object.Rights, link) {
+			object.Rights = append(object.Rights, link)
+		}
+	}
+	return err
+}
+
+// RightsStatements implements sink.Exchange.
+func (s *Store) RightsStatements(ctx context.Context) iter.Seq2[premis.RightsStatement, error] {
+	return func(yield func(premis.RightsStatement, error) bool) {
+		for after := uuid.Nil; ; {
+			page, err := collect(ctx, s, scanKeyed[premis.RightsStatement],
+				`SELECT id, premis FROM rights WHERE id > $1 ORDER BY id LIMIT $2`, after, pageSize)
+			if err != nil {
+				yield(premis.RightsStatement{}, err)
+			}
+			for _, r := range page {
+				if after = r.id; !yield(r.document, nil) {
+					return
+				}
+			}
+			if len(page) < pageSize {
+				return
+			}
+		}
+	}
+}
+
+// Agents implements sink.Catalogue.
+func (s *Store) Agents(ctx context.Context) ([]premis.Agent, error) {
+	return collect(ctx, s, func(r Row) (agent premis.Agent, err error) {
+		var encoded []byte
+		if err := r.Scan(&encoded); err != nil {
+			return agent, err
+		}
+		err = json.Unmarshal(encoded, &agent)
+		return agent, err
+	}, `SELECT premis FROM agents ORDER BY id_type, id_value`)
 }

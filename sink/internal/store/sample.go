@@ -29,7 +29,7 @@ func (s *Store) sample(ctx context.Context, drive int64, n int, usable string) (
 		return head[:n], err
 	}
 	first, last := min(head[0].ID, tail[0].ID), max(head[0].ID, tail[0].ID)
-	var spread []sink.Holding
+	var spaced []sink.Holding
 	for i := range int64(n) {
 		// Adding zero keeps the planner on the primary key.
 		found, err := s.holdings(ctx, sink.CopyQuery{}, `0 + `+usable+` AND c.id >= $2`, `c.id`, 1,
@@ -37,10 +37,10 @@ func (s *Store) sample(ctx context.Context, drive int64, n int, usable string) (
 		if err != nil {
 			return nil, err
 		}
-		spread = append(spread, found...)
+		spaced = append(spaced, found...)
 	}
 	var distinct []sink.Holding
-	for _, h := range slices.Concat(spread, head) {
+	for _, h := range slices.Concat(spaced, head) {
 		if len(distinct) < n && !slices.ContainsFunc(distinct, func(d sink.Holding) bool { return d.ID == h.ID }) {
 			distinct = append(distinct, h)
 		}

@@ -35,6 +35,8 @@ type Database interface {
 	Transient(err error) bool
 	// Tidy lets the database reuse the space of replaced rows. It may do nothing.
 	Tidy(ctx context.Context, table string)
+	// SizeQuery selects the number of bytes that the catalogue takes up.
+	SizeQuery() string
 	Lock(ctx context.Context, name string) (unlock func(), err error)
 	Location() string
 	Close() error
@@ -52,6 +54,9 @@ func (s *Store) Location() string { return s.db.Location() }
 // Close implements sink.Catalogue.
 func (s *Store) Close() error { return s.db.Close() }
 
+// Size implements sink.Survey.
+func (s *Store) Size(ctx context.Context) (int64, error) { return s.queryNumber(ctx, s.db.SizeQuery()) }
+
 // Lock implements sink.Catalogue.
 func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error) {
 	err = s.Retry(ctx, func() error {
@@ -61,8 +66,8 @@ func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error
 	return unlock, err
 }
 
-// patience outlasts a restart of the server.
-const patience = time.Minute
+// retryLimit is long enough for the server to restart.
+const retryLimit = time.Minute
 
 // Retry repeats work, which must be safe to repeat, while it fails for a passing reason.
 func (s *Store) Retry(ctx context.Context, work func() error) error {
@@ -76,7 +81,7 @@ func (s *Store) Retry(ctx context.Context, work func() error) error {
 			return ctx.Err()
 		}
 		if giveUp.IsZero() {
-			giveUp = time.Now().Add(patience)
+			giveUp = time.Now().Add(retryLimit)
 		}
 		if !s.db.Transient(err) || time.Now().After(giveUp) {
 			return fmt.Errorf("catalogue %s: %w", s.db.Location(), err)
@@ -110,7 +115,16 @@ func collect[T any](ctx context.Context, s *Store, scan func(Row) (T, error), sq
 	return rows, nil
 }
 
-func scanInt(r Row) (n int64, err error) {
-	err = r.Scan(&n)
-	return n, err
+// scanValue reads a row of one column.
+func scanValue[T any](r Row) (value T, err error) {
+	err = r.Scan(&value)
+	return value, err
+}
+
+func (s *Store) queryNumber(ctx context.Context, sql string, args ...any) (int64, error) {
+	numbers, err := collect(ctx, s, scanValue[int64], sql, args...)
+	if err != nil {
+		return 0, err
+	}
+	return numbers[0], nil
 }

@@ -52,27 +52,26 @@ func (s *Store) Tally(ctx context.Context, drive int64, due time.Time) (sink.Tal
 		tally.Troubled[c.like.EffectiveState()] += c.count
 	}
 
-	failed, err := collect(ctx, s, scanInt, `SELECT count(*) FROM objects o WHERE failed AND EXISTS (
+	tally.Failed, err = s.queryNumber(ctx, `SELECT count(*) FROM objects o WHERE failed AND EXISTS (
 		SELECT 1 FROM copies c WHERE c.object_id = o.id AND 0 + c.drive_id = $1 AND c.sort_key IS NOT NULL)`, drive)
-	if err != nil {
-		return tally, err
-	}
-	tally.Failed = failed[0]
-	return tally, nil
+	return tally, err
 }
 
 // Unplaced implements sink.Survey. Only an import makes such files, so other catalogues are
 // spared the scan.
 func (s *Store) Unplaced(ctx context.Context) (int64, error) {
-	imports, err := collect(ctx, s, scanInt, `SELECT id FROM runs WHERE command = 'import' LIMIT 1`)
+	imports, err := collect(ctx, s, scanValue[int64], `SELECT id FROM runs WHERE command = 'import' LIMIT 1`)
 	if err != nil || len(imports) == 0 {
 		return 0, err
 	}
-	counts, err := collect(ctx, s, scanInt, `SELECT count(*) FROM objects o WHERE category = 'file'
+	return s.queryNumber(ctx, `SELECT count(*) FROM objects o WHERE category = 'file'
 		AND NOT EXISTS (SELECT 1 FROM copies c WHERE c.object_id = o.id)
 		AND NOT EXISTS (SELECT 1 FROM events e WHERE e.object_id = o.id AND e.type = 'deaccession')`)
-	if err != nil {
-		return 0, err
-	}
-	return counts[0], nil
+}
+
+// Vouched implements sink.Survey. Only a comparison with a list names who made the digest.
+func (s *Store) Vouched(ctx context.Context, drive int64) (int64, error) {
+	return s.queryNumber(ctx, `SELECT count(*) FROM copies c WHERE c.drive_id = $1 AND c.sort_key IS NOT NULL AND EXISTS (
+		SELECT 1 FROM events e WHERE e.object_id = c.object_id AND e.type = 'fixityCheck'
+		AND CAST(e.premis AS text) LIKE '%"messageDigestOriginator"%')`, drive)
 }

@@ -1,10 +1,13 @@
 package store
 
 import (
+	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/google/uuid"
 )
 
 // never stands for the zero time in copies.checked_at, which an index needs to be not null.
@@ -69,4 +72,19 @@ func rowsOf[T any](records []T, values func(*T) []any) [][]any {
 		rows[i] = values(&records[i])
 	}
 	return rows
+}
+
+// keyed is a JSON document with the id that came before it in its row.
+type keyed[T any] struct {
+	id       uuid.UUID
+	document T
+}
+
+func scanKeyed[T any](r Row) (k keyed[T], err error) {
+	var encoded []byte
+	if err := r.Scan(&k.id, &encoded); err != nil {
+		return k, err
+	}
+	err = json.Unmarshal(encoded, &k.document)
+	return k, err
 }
