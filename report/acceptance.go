@@ -75,8 +75,8 @@ func (a *acceptance) count(ctx context.Context) error {
 }
 
 func (a *acceptance) listDuplicates(ctx context.Context) error {
-	return a.duplicates.find(func(group twins) error {
-		return a.lists.addTwins(ctx, a.census, a.duplicates.groups+1, group)
+	return a.duplicates.find(func(group duplicateGroup) error {
+		return a.lists.addDuplicates(ctx, a.census, a.duplicates.groups+1, group)
 	})
 }
 

@@ -14,7 +14,7 @@ import (
 type remedy struct {
 	tone  page.Tone
 	count func(*driveState) int64
-	// problem has a verb for how many files, and one for where.
+	// problem is a format with two %s: how many files, and on which drives.
 	problem, advice string
 	// command is for one drive. Where several have the trouble, a command that takes them all is in all.
 	command func(*driveState) string
@@ -50,7 +50,7 @@ func (c *collection) remedies() []remedy {
 		{page.Warning, func(d *driveState) int64 { return d.NeverChecked }, "%s never checked %s.",
 			"A first sweep shows that the medium gives back what was recorded.", onDrive("verify"), sweep},
 		{page.Warning, (*driveState).overdue, "%s not checked for " + span(c.Interval) + " %s.", "Run a sweep.", onDrive(sweep), sweep},
-		{page.Warning, func(d *driveState) int64 { return d.lone }, "%s %s with fewer than " + units.Plural(int64(c.Copies), "copy") + ".",
+		{page.Warning, func(d *driveState) int64 { return d.tooFewCopies }, "%s %s with fewer than " + units.Plural(int64(c.Copies), "copy") + ".",
 			"Copy to another drive.", func(d *driveState) string { return onDrive("replicate")(d) + " --to FOLDER" }, ""},
 	}
 }
@@ -112,8 +112,5 @@ func where(drives []*driveState) string {
 	if len(drives) > named {
 		names = append(names, units.Plural(int64(len(drives)-named), "more drive"))
 	}
-	if last := len(names) - 1; last > 0 {
-		return "on " + strings.Join(names[:last], ", ") + " and " + names[last]
-	}
-	return "on " + names[0]
+	return "on " + page.JoinAnd(names)
 }

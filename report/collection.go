@@ -81,7 +81,7 @@ func (c *collection) addCopies(p *sink.Profile) {
 	}
 	// A copy that is there but not good has an action of its own.
 	if good > 0 && drivesWith(p, func(*sink.Copy) bool { return true }) < c.Copies {
-		c.byID[p.Copies[0].Drive].lone++
+		c.byID[p.Copies[0].Drive].tooFewCopies++
 	}
 	at, known := recordedAt(p.ID)
 	if !known {

@@ -23,10 +23,10 @@ type driveState struct {
 	// disputed copies differ from the vendor's list, as do the waived ones, which a person has
 	// accepted.
 	disputed, waived int64
-	// decayed copies are changed or missing since they were recorded, and restorable ones have a good twin.
+	// decayed copies are changed or missing since they were recorded, and restorable ones have a good copy elsewhere.
 	decayed, restorable int64
-	// lone files are on too few drives, and have their oldest copy here.
-	lone int64
+	// tooFewCopies counts files that are on too few drives, and have their oldest copy here.
+	tooFewCopies int64
 }
 
 func loadDrives(ctx context.Context, catalogue sink.Catalogue, drives []sink.Drive, due time.Time) ([]*driveState, error) {

@@ -21,17 +21,17 @@ type duplicates struct {
 	groups int64
 	spare  amount
 	// largest are the groups that take the most room.
-	largest []twins
+	largest []duplicateGroup
 }
 
-// twins are files with one content, in the order of their accession.
-type twins struct {
+// duplicateGroup is files with one content, in the order of their accession.
+type duplicateGroup struct {
 	size  int64
 	files []uuid.UUID
 	count int64
 }
 
-func (t twins) spare() int64 { return (t.count - 1) * t.size }
+func (t duplicateGroup) spare() int64 { return (t.count - 1) * t.size }
 
 // digestOrder chooses the one digest by which a file is compared.
 var digestOrder = []string{"SHA-256", "BLAKE3", "SHA-512", "SHA-1", "MD5"}
@@ -65,13 +65,13 @@ func digestOf(p *sink.Profile, algorithm string) string {
 // named is how many of a group's files a page names.
 const named = 3
 
-// find passes on each group of twins.
-func (d *duplicates) find(each func(twins) error) error {
+// find passes on each group of duplicates.
+func (d *duplicates) find(each func(duplicateGroup) error) error {
 	for records, err := range d.contents.Repeated() {
 		if err != nil {
 			return err
 		}
-		group := twins{size: int64(binary.BigEndian.Uint64(records[0].Key[16:])), count: int64(len(records))}
+		group := duplicateGroup{size: int64(binary.BigEndian.Uint64(records[0].Key[16:])), count: int64(len(records))}
 		for _, r := range records {
 			group.files = append(group.files, r.Value)
 		}
@@ -81,7 +81,7 @@ func (d *duplicates) find(each func(twins) error) error {
 		d.groups++
 		d.spare = amount{d.spare.files + group.count - 1, d.spare.bytes + group.spare()}
 		group.files = slices.Clone(group.files[:min(len(group.files), named)])
-		d.largest = keepBest(d.largest, group, func(a, b twins) int {
+		d.largest = keepBest(d.largest, group, func(a, b duplicateGroup) int {
 			return cmp.Or(cmp.Compare(b.spare(), a.spare()), slices.Compare(a.files[0][:], b.files[0][:]))
 		})
 	}

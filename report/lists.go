@@ -3,13 +3,16 @@ package report
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/safecsv"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -84,8 +87,8 @@ func (l *lists) addRoll(r roll) error {
 	return l.rolls.add(r.name, number(r.files), number(r.bytes), number(r.troubled), strconv.Itoa(len(r.findings)))
 }
 
-// addTwins looks up a group's paths in parts, since a drive may hold one blank frame a million times.
-func (l *lists) addTwins(ctx context.Context, c *census, groupNumber int64, group twins) error {
+// addDuplicates looks up a group's paths in parts, since a drive may hold one blank frame a million times.
+func (l *lists) addDuplicates(ctx context.Context, c *census, groupNumber int64, group duplicateGroup) error {
 	for some := range slices.Chunk(group.files, entitiesAtOnce) {
 		places, err := c.locate(ctx, some)
 		for _, id := range some {
@@ -128,4 +131,31 @@ func (l *lists) discard() {
 	for _, one := range l.all {
 		one.draft.Discard()
 	}
+}
+
+// list is a CSV file that is safe to open in a spreadsheet. Its first column is a path, and
+// its last has the path's exact bytes where the first had to differ from them.
+type list struct {
+	path, purpose string
+	rows          int64
+	draft         *atomicfile.Draft
+	csv           *safecsv.Writer
+}
+
+func newList(path, purpose string, columns []string) (*list, error) {
+	draft, err := atomicfile.New(path)
+	if err != nil {
+		return nil, err
+	}
+	l := &list{path: path, purpose: purpose, draft: draft, csv: safecsv.ForPeople(draft.Writer)}
+	_ = l.csv.Write(slices.Concat([]string{"path"}, columns, []string{"path_base64"})...) // the draft keeps an error
+	return l, nil
+}
+
+func (l *list) add(path string, cells ...string) error {
+	l.rows++
+	if err := l.csv.Write(slices.Concat([]string{path}, cells, []string{l.csv.Exact(path)})...); err != nil {
+		return fmt.Errorf("cannot write %s: %w", l.path, err)
+	}
+	return nil
 }

@@ -38,7 +38,7 @@ type roll struct {
 	findings []premis.Finding
 }
 
-// rolls holds a few words for each folder, and all else only for the rolls that a page lists.
+// rolls holds counts for every folder, but names and findings only for the rolls that a page lists.
 type rolls struct {
 	counts map[rollKey]rollCount
 	// distinct counts each roll once, however many drives have it.

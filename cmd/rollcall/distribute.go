@@ -18,7 +18,7 @@ import (
 // distribution is the flags that send a command's work to the workers.
 type distribution struct{ on, detach bool }
 
-// add also takes the flags that only work on one machine.
+// add adds the flags. local names those that cannot be combined with --distribute.
 func (d *distribution) add(command *cobra.Command, local ...string) {
 	command.Flags().BoolVar(&d.on, "distribute", false, "have the machines that run \"rollcall worker\" do the reading")
 	command.Flags().BoolVar(&d.detach, "detach", false, "with --distribute, queue the work and return at once")
@@ -77,7 +77,7 @@ func (a *app) showCluster(status cluster.Status) (stuck bool) {
 	for _, b := range status.Backlog {
 		line := fmt.Sprintf("Backlog on %s: %s (%s) in %s", b.Drive, units.Plural(b.Files, "file"), units.Bytes(b.Bytes), units.Plural(b.Slices, "slice"))
 		if b.Slices > 0 && !b.Served {
-			line, stuck = line+"; "+"no worker can reach the drive", true
+			line, stuck = line+"; no worker can reach the drive", true
 		}
 		if b.Failure != "" {
 			line, stuck = line+"; some work was not done: "+b.Failure, true

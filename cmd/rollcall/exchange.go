@@ -41,17 +41,3 @@ func (r *exchangeResults) finish() {
 		r.say("%-11s %s more; --json prints them all", pipeline.Unchecked, units.Count(more))
 	}
 }
-
-// counted lists the counts that are not zero, each with its noun.
-func counted(tallies ...tally) string {
-	var parts []string
-	for _, t := range tallies {
-		if t.n > 0 {
-			parts = append(parts, units.Plural(t.n, t.what))
-		}
-	}
-	if last := len(parts) - 1; last > 0 {
-		return strings.Join(parts[:last], ", ") + " and " + parts[last]
-	}
-	return strings.Join(parts, "")
-}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,9 +38,7 @@ func newFileLine(path string, object *premis.Object) fileLine {
 		Path: path, PathBase64: exactly(path), Formats: object.PronomFormats(), Validity: t.Validity,
 		Findings: append([]premis.Finding{}, t.Findings...), Images: append([]premis.Image{}, t.Images...), Document: t.Document,
 	}
-	if line.Validity == "" {
-		line.Validity = premis.Unchecked
-	}
+	line.Validity = cmp.Or(line.Validity, premis.Unchecked)
 	if len(object.Characteristics) > 0 {
 		c := object.Characteristics[0]
 		line.Digests, line.Inhibitors = pipeline.DigestsOf(c.Fixity), c.Inhibitors

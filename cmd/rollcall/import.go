@@ -63,7 +63,7 @@ func readDocument(ctx context.Context, path string, options exchange.ImportOptio
 		return exchange.Read(ctx, "standard input", os.Stdin, options)
 	}
 	file, err := os.Open(path)
-	if failure := (*fs.PathError)(nil); errors.As(err, &failure) {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("cannot read %s: %w", path, failure.Err)
 	}
 	defer file.Close()

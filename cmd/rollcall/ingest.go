@@ -16,10 +16,10 @@ import (
 
 type ingestCommand struct {
 	*app
-	options  pipeline.IngestOptions
-	analysis analysisFlags
-	batch    string
-	spread   distribution
+	options    pipeline.IngestOptions
+	analysis   analysisFlags
+	batch      string
+	distribute distribution
 }
 
 func (a *app) ingest() *cobra.Command {
@@ -56,7 +56,7 @@ that one whose size or time differs is checked against its record.`,
 	layoutFlag(command, &c.options.CopyTo)
 	flags.StringVar(&c.batch, "batch", "", "take in each row of a CSV `sheet` with columns source, destination and arrange:…")
 	a.recordingFlags(command, &c.options.Options)
-	c.spread.add(command, "batch", "copy-to", "manifest")
+	c.distribute.add(command, "batch", "copy-to", "manifest")
 	for _, flag := range []string{"drive", "copy-to", "as", "manifest"} {
 		command.MarkFlagsMutuallyExclusive("batch", flag)
 	}
@@ -78,7 +78,7 @@ func (c *ingestCommand) run(ctx context.Context, args []string) error {
 	if c.options.Analysis, err = c.analysis.load(ctx, c.out); err != nil {
 		return err
 	}
-	return c.withSpreader(ctx, c.spread, true, c.options.Wait, func(catalogue sink.Catalogue, spreader pipeline.Spreader) error {
+	return c.withSpreader(ctx, c.distribute, true, c.options.Wait, func(catalogue sink.Catalogue, spreader pipeline.Spreader) error {
 		if c.options.Spread = spreader; spreader != nil {
 			c.out.say("Each worker identifies its files with its own engine.")
 		}
@@ -86,7 +86,7 @@ func (c *ingestCommand) run(ctx context.Context, args []string) error {
 		if c.batch == "" {
 			job = pipeline.Ingest(ctx, catalogue, args[0], c.options)
 		}
-		summary, err := c.conclude(ctx, job, c.spread.tell(c.tell))
+		summary, err := c.conclude(ctx, job, c.distribute.tell(c.tell))
 		if c.out.json && summary.Unidentified > 0 && onlyCoreSet(c.options.Analysis) {
 			c.out.say("%s", coreSetHint(summary.Unidentified))
 		}

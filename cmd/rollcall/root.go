@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/spf13/cobra"
+
+	"github.com/rollcall-archive/rollcall/internal/config"
 )
 
 // app is what all commands share.
@@ -77,4 +80,11 @@ func needs(least, most int, what string) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+// configure takes from the configuration file what the flags leave open.
+func (a *app) configure() error {
+	settings, err := config.Load()
+	a.operator, a.organization = cmp.Or(a.operator, settings.Operator), cmp.Or(a.organization, settings.Organization)
+	return err
 }

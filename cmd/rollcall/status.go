@@ -123,7 +123,7 @@ func oldestCheck(d query.Drive) string {
 	return "never, for " + units.Count(d.NeverChecked)
 }
 
-// lastSeenAt reads no file, so it cannot tell another disk from the drive.
+// lastSeenAt marks a root that is absent or empty. It reads no file, so any disk there will pass.
 func lastSeenAt(root string) string {
 	if v, err := local.Open(root); err == nil {
 		defer v.Close()

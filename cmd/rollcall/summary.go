@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
 )
@@ -136,4 +137,15 @@ func (s *summaryText) accessRemedies() {
 func coreSetHint(unidentified int64) string {
 	return fmt.Sprintf("Not identified: %s. Only the core set of signatures is in use; `rollcall signatures update` installs all of PRONOM.",
 		units.Plural(unidentified, "file"))
+}
+
+// counted lists the counts that are not zero, each with its noun.
+func counted(tallies ...tally) string {
+	var parts []string
+	for _, t := range tallies {
+		if t.n > 0 {
+			parts = append(parts, units.Plural(t.n, t.what))
+		}
+	}
+	return page.JoinAnd(parts)
 }

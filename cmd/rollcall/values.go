@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rollcall-archive/rollcall/bench"
+	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
 )
 
@@ -66,21 +69,30 @@ func parseThreads(text string) (int, error) {
 	return n, nil
 }
 
-func parseRate(text string) (int64, error) {
-	rate, err := units.ParseBytes(strings.TrimSuffix(text, "/s"))
-	if err == nil && rate == 0 {
-		err = errors.New("give a rate above zero")
+// restrict narrows a parser to the values that pass a test, and gives a hint for the others.
+func restrict[T any](parse func(string) (T, error), ok func(T) bool, hint string) func(string) (T, error) {
+	return func(text string) (T, error) {
+		v, err := parse(text)
+		if err == nil && !ok(v) {
+			err = errors.New(hint)
+		}
+		return v, err
 	}
-	return rate, err
 }
 
-func parseLimit(text string) (time.Duration, error) {
-	limit, err := units.ParseDuration(text)
-	if err == nil && limit == 0 {
-		err = errors.New("give a time above zero")
-	}
-	return limit, err
+func nonZero[T ~int64](n T) bool { return n != 0 }
+
+func parsePerSecond(text string) (int64, error) {
+	return units.ParseBytes(strings.TrimSuffix(text, "/s"))
 }
+
+var (
+	parseRate     = restrict(parsePerSecond, nonZero, "give a rate above zero")
+	parseCapacity = restrict(units.ParseBytes, nonZero, "give a size above zero")
+	parseLimit    = restrict(units.ParseDuration, nonZero, "give a time above zero")
+	parseWindow   = restrict(parseLimit, func(d time.Duration) bool { return d <= 24*time.Hour }, "a night has at most 24h")
+	parseInterval = restrict(parseLimit, func(d time.Duration) bool { return d >= 24*time.Hour }, "give at least 1d; a month is 30d")
+)
 
 // parseWords accepts a name or a reason.
 func parseWords(text string) (string, error) {
@@ -94,8 +106,50 @@ func parseWords(text string) (string, error) {
 const maxDriveName = 255
 
 func parseDriveName(text string) (string, error) {
-	if strings.Contains(text, "/") || strings.ContainsFunc(text, unsafe) || len(text) > maxDriveName {
+	if strings.Contains(text, "/") || strings.ContainsFunc(text, page.Unsafe) || len(text) > maxDriveName {
 		return "", fmt.Errorf("a drive's name has no slash or control character, and at most %d bytes", maxDriveName)
 	}
 	return parseWords(text)
+}
+
+const maxCopies = 100
+
+func parseUpTo(most int) func(string) (int, error) {
+	return func(text string) (int, error) {
+		n, err := strconv.Atoi(text)
+		if err != nil || n < 1 || n > most {
+			return 0, fmt.Errorf("give a number from 1 to %d", most)
+		}
+		return n, nil
+	}
+}
+
+func parseOutput(text string) (string, error) {
+	if text == "" || text == "-" {
+		return "", errors.New("name a file, such as report.html")
+	}
+	return text, nil
+}
+
+// parseFileCount takes commas only between thousands, where they cannot be a decimal mark.
+func parseFileCount(text string) (int64, error) {
+	if regexp.MustCompile(`^\d{1,3}(,\d{3})+$`).MatchString(text) {
+		text = strings.ReplaceAll(text, ",", "")
+	}
+	n, err := strconv.ParseInt(text, 10, 64)
+	if err != nil || n < 1 {
+		return 0, errors.New("give a whole number, such as 2000000 or 2,000,000")
+	}
+	return n, nil
+}
+
+func parsePeers(list string) ([]string, error) {
+	if list == "all" {
+		return bench.PeerNames(), nil
+	}
+	names := strings.Split(list, ",")
+	if slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(bench.PeerNames(), name) }) {
+		return nil, fmt.Errorf("choose from %s", strings.Join(bench.PeerNames(), ", "))
+	}
+	return names, nil
 }

@@ -1,21 +1,29 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"io"
+	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
+	"github.com/rollcall-archive/rollcall/report"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
 type verifyCommand struct {
 	*app
-	options pipeline.VerifyOptions
-	metrics string
-	spread  distribution
+	options    pipeline.VerifyOptions
+	metrics    string
+	distribute distribution
 	// mounts are the places of drives that the catalogue may not know yet.
 	mounts []sink.Drive
 }
@@ -43,7 +51,7 @@ there is offline, and none of its files is marked missing.`,
 	flags.BoolVar(&c.options.Force, "force", false, "take that folder for the drive even if it does not look like it")
 	c.addSweepFlags(command)
 	a.recordingFlags(command, &c.options.Options)
-	c.spread.add(command, "at", "force")
+	c.distribute.add(command, "at", "force")
 	command.MarkFlagsMutuallyExclusive("detach", "metrics")
 	return command
 }
@@ -63,7 +71,7 @@ func (c *verifyCommand) run(ctx context.Context) error {
 	}
 	c.mounts = []sink.Drive{{Root: c.options.At}}
 	opened := false
-	err := c.withSpreader(ctx, c.spread, false, c.options.Wait, func(catalogue sink.Catalogue, spreader pipeline.Spreader) error {
+	err := c.withSpreader(ctx, c.distribute, false, c.options.Wait, func(catalogue sink.Catalogue, spreader pipeline.Spreader) error {
 		opened, c.options.Spread = true, spreader
 		return c.sweep(ctx, catalogue)
 	})
@@ -78,7 +86,7 @@ func (c *verifyCommand) sweep(ctx context.Context, catalogue sink.Catalogue) err
 		return err
 	}
 	c.complete(&c.options.Options)
-	summary, err := c.conclude(ctx, pipeline.Verify(ctx, catalogue, c.options), c.spread.tell(tellVerify))
+	summary, err := c.conclude(ctx, pipeline.Verify(ctx, catalogue, c.options), c.distribute.tell(tellVerify))
 	return c.withMetrics(ctx, catalogue, summary, err)
 }
 
@@ -99,4 +107,58 @@ func tellVerify(s *summaryText) {
 	if s.New > 0 {
 		s.next("%s records the new files", s.command("ingest PATH"))
 	}
+}
+
+// checkMetrics keeps the metrics off the drives and the catalogue. Without the catalogue the
+// drives are not known, and so only earlier metrics may be replaced.
+func (c *verifyCommand) checkMetrics(ctx context.Context, catalogue sink.Catalogue) error {
+	if c.metrics == "" {
+		return nil
+	}
+	address, _ := c.address() // without one there is no catalogue to keep clear of
+	if err := output.CheckApart(c.metrics, address, c.mounts...); err != nil {
+		return err
+	}
+	if catalogue != nil {
+		return output.Check(ctx, catalogue, c.metrics)
+	}
+	if info, err := os.Stat(c.metrics); err == nil && info.Mode().IsRegular() && !holdsMetrics(c.metrics) {
+		return fmt.Errorf("%s holds something other than metrics, and is left alone", c.metrics)
+	}
+	return nil
+}
+
+func holdsMetrics(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	const start = "# HELP rollcall_"
+	found, err := io.ReadAll(io.LimitReader(f, int64(len(start))))
+	return err == nil && string(found) == start
+}
+
+// withMetrics writes metrics even if the sweep could not run, or the old file would say all is well.
+func (c *verifyCommand) withMetrics(ctx context.Context, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
+	if c.metrics == "" {
+		return outcome
+	}
+	sweep := report.Sweep{Ended: time.Now(), Seconds: s.Seconds, ExitStatus: exitStatus(ctx, outcome),
+		Files: s.Files, Bytes: s.Bytes, Due: s.Due, New: s.New, Offline: s.Offline}
+	var err error
+	if catalogue == nil {
+		err = c.checkMetrics(ctx, nil)
+	}
+	if sweep.ExitStatus == exitCouldNotRun {
+		catalogue = nil
+	}
+	if err == nil {
+		err = atomicfile.Write(c.metrics, func(w io.Writer) error { return report.WriteMetrics(context.WithoutCancel(ctx), w, catalogue, sweep) })
+	}
+	if err == nil || outcome == nil {
+		return cmp.Or(outcome, err)
+	}
+	c.out.say("rollcall: %s", text(err.Error()))
+	return outcome
 }

@@ -22,7 +22,7 @@ type Series struct {
 	Points []Point
 }
 
-// Point is a value. Low and High, where they differ, are drawn as its spread.
+// Point is a value. Low and High, where they differ, are drawn as its range.
 type Point struct{ X, Y, Low, High float64 }
 
 // Tick is a label on an axis.

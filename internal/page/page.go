@@ -2,6 +2,14 @@
 // text for a terminal. Every string of a page is shown as text, whatever bytes it holds.
 package page
 
+import (
+	_ "embed" // for the layout and its style
+	"html/template"
+	"io"
+
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+)
+
 // Tone says how worrying something is. A greater tone is worse.
 type Tone int
 
@@ -55,7 +63,7 @@ type Action struct {
 type Bar struct {
 	Label, Text string
 	Value       float64
-	// Low and High, where they differ, are drawn as the spread of the value.
+	// Low and High, where they differ, are drawn as the range of the value.
 	Low, High float64
 	Tone      Tone
 }
@@ -92,3 +100,26 @@ func NewTable(columns ...Column) *Table { return &Table{Columns: columns} }
 
 // Add appends a row.
 func (t *Table) Add(tone Tone, cells ...string) { t.Rows = append(t.Rows, Row{tone, cells}) }
+
+//go:embed page.html
+var layout string
+
+//go:embed page.css
+var style string
+
+// WriteHTML writes the page as one self-contained document.
+func (p *Page) WriteHTML(w io.Writer) error {
+	parsed, err := template.New("page").Funcs(template.FuncMap{
+		"text":   Visible,
+		"plot":   (*Chart).plot,
+		"scaled": scaled,
+		"style":  func() template.CSS { return template.CSS(style) },
+	}).Parse(layout)
+	if err != nil {
+		return err
+	}
+	return parsed.Execute(w, p)
+}
+
+// Save writes the page as HTML to a file, whole or not at all.
+func (p *Page) Save(path string) error { return atomicfile.Write(path, p.WriteHTML) }

@@ -97,8 +97,12 @@ func wrap(out io.Writer, indent, sentences string) {
 	}
 }
 
-// Visible writes as Go's escapes the bytes that are not UTF-8, and the characters that move
-// the cursor or reorder the text around them.
+// Unsafe reports whether a character can move the cursor, or reorder or hide the text around it.
+func Unsafe(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// Visible replaces unsafe characters, and bytes that are not UTF-8, with Go's escapes.
 func Visible(s string) string {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
 		return s
@@ -107,7 +111,7 @@ func Visible(s string) string {
 	for len(s) > 0 {
 		r, n := utf8.DecodeRuneInString(s)
 		part := s[:n]
-		if r == utf8.RuneError && n == 1 || unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+		if r == utf8.RuneError && n == 1 || Unsafe(r) {
 			part = strings.Trim(strconv.Quote(part), `"`)
 		}
 		shown.WriteString(part)
@@ -123,4 +127,12 @@ func ShellWord(s string) string {
 		return s
 	}
 	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}
+
+// JoinAnd writes a list as in a sentence: "a, b and c".
+func JoinAnd(items []string) string {
+	if last := len(items) - 1; last > 0 {
+		return strings.Join(items[:last], ", ") + " and " + items[last]
+	}
+	return strings.Join(items, "")
 }
