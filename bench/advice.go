@@ -1,7 +1,9 @@
 package bench
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/rollcall-archive/rollcall/internal/units"
@@ -48,19 +50,14 @@ func (m *Measured) stages(job Job, recordRate Spread, workers int) []stage {
 	return stages
 }
 
-func slowest(stages []stage) (worst stage) {
-	for _, s := range stages {
-		if s.seconds > worst.seconds {
-			worst = s
-		}
-	}
-	return worst
+func slowest(stages []stage) stage {
+	return slices.MaxFunc(stages, func(a, b stage) int { return cmp.Compare(a.seconds, b.seconds) })
 }
 
 const (
-	// fairShare of the storage's speed leaves nothing for a setting to gain.
+	// A sweep that reaches fairShare of the storage's speed gains nothing from other settings.
 	fairShare = 0.8
-	// unexplained is the share below which the slowest stage is not the whole story.
+	// unexplained is the share below which the slowest stage cannot be the only limit.
 	unexplained = 0.5
 	// diskCache is more than a disk or its controller keeps for itself.
 	diskCache = 512e6

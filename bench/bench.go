@@ -128,7 +128,7 @@ func (s *session) repeat(ctx context.Context, limit time.Duration, round func() 
 	return nil
 }
 
-// slice is the time for one of so many trials in each round. It leaves a fifth for overruns.
+// slice is the time for one trial, given how many each round has. It leaves a fifth for overruns.
 func (s *session) slice(limit time.Duration, trials int) time.Duration {
 	return limit * 4 / 5 / time.Duration(trials*s.Repeat)
 }

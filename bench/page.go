@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
@@ -17,12 +18,8 @@ func (r *Result) SaveHTML(path string) error { return r.layOut().Save(path) }
 
 // Incomplete reports whether a file could not be read, or a race could not be run.
 func (r *Result) Incomplete() bool {
-	for _, race := range r.Measured.Peers {
-		if race.Error != "" {
-			return true
-		}
-	}
-	return r.Measured.Files.Unreadable > 0
+	failed := func(race Race) bool { return race.Error != "" }
+	return r.Measured.Files.Unreadable > 0 || slices.ContainsFunc(r.Measured.Peers, failed)
 }
 
 func (r *Result) layOut() *page.Page {

@@ -14,7 +14,7 @@ import (
 
 // Peers says which other programs to race.
 type Peers struct {
-	// Names are from PeerNames. None races nobody.
+	// Names are from PeerNames. If it is empty, no peer is timed.
 	Names []string
 	// Program is the path of rollcall, and Signatures its --signatures, if any.
 	Program, Signatures string
@@ -86,7 +86,7 @@ func (s *session) racePeers(ctx context.Context) error {
 	if len(s.Peers.Names) == 0 {
 		return nil
 	}
-	t, err := s.newTrack(ctx)
+	t, err := s.newPeerTimer(ctx)
 	if err != nil {
 		return err
 	}
@@ -103,11 +103,11 @@ func (s *session) racePeers(ctx context.Context) error {
 	}
 	// The cold race comes last, since it may empty the cache that the others count on.
 	for _, cold := range []bool{false, true} {
-		heat := slices.DeleteFunc(slices.Clone(pairings), func(p pairing) bool { return (p.ours.kind == ourSweep) != cold })
-		if err := t.run(ctx, heat); err != nil {
+		group := slices.DeleteFunc(slices.Clone(pairings), func(p pairing) bool { return (p.ours.kind == ourSweep) != cold })
+		if err := t.run(ctx, group); err != nil {
 			return err
 		}
-		for _, p := range heat {
+		for _, p := range group {
 			m.Peers = append(m.Peers, p.race())
 		}
 	}

@@ -39,15 +39,15 @@ type runner struct {
 	failure string
 }
 
-// track is the files that races are run on.
-type track struct {
+// peerTimer times commands on all files of the folder.
+type peerTimer struct {
 	*session
 	list         string
 	files, bytes int64
 }
 
-func (s *session) newTrack(ctx context.Context) (*track, error) {
-	t := &track{session: s, list: filepath.Join(s.scratch.folder, "files")}
+func (s *session) newPeerTimer(ctx context.Context) (*peerTimer, error) {
+	t := &peerTimer{session: s, list: filepath.Join(s.scratch.folder, "files")}
 	list, err := os.Create(t.list)
 	if err != nil {
 		return nil, err
@@ -67,12 +67,12 @@ func (s *session) newTrack(ctx context.Context) (*track, error) {
 
 // run times every command once in each round, ours and theirs in turn. An untimed run of
 // ours comes first: it fills the page cache, and the catalogue for a sweep.
-func (t *track) run(ctx context.Context, heat []pairing) error {
-	if len(heat) == 0 {
+func (t *peerTimer) run(ctx context.Context, group []pairing) error {
+	if len(group) == 0 {
 		return nil
 	}
 	var runners []*runner
-	for _, p := range heat {
+	for _, p := range group {
 		for _, r := range []*runner{p.ours, p.theirs} {
 			if !slices.Contains(runners, r) {
 				runners = append(runners, r)
@@ -84,9 +84,9 @@ func (t *track) run(ctx context.Context, heat []pairing) error {
 			runners[0].failure = err.Error()
 		}
 		for round := range t.Repeat {
-			t.announce(fmt.Sprintf("racing %s, round %d of %d", namesOf(heat), round+1, t.Repeat))
+			t.announce(fmt.Sprintf("racing %s, round %d of %d", namesOf(group), round+1, t.Repeat))
 			for _, r := range runners {
-				if err := cmp.Or(t.lap(ctx, r, filled), ctx.Err()); err != nil {
+				if err := cmp.Or(t.timeOnce(ctx, r, filled), ctx.Err()); err != nil {
 					return err
 				}
 			}
@@ -95,16 +95,16 @@ func (t *track) run(ctx context.Context, heat []pairing) error {
 	})
 }
 
-func namesOf(heat []pairing) string {
+func namesOf(group []pairing) string {
 	var names []string
-	for _, p := range heat {
+	for _, p := range group {
 		names = append(names, p.peer)
 	}
 	return strings.Join(slices.Compact(names), ", ")
 }
 
-// lap notes a command's time or failure. Its own error is that of the scratch catalogue.
-func (t *track) lap(ctx context.Context, r *runner, filled string) error {
+// timeOnce notes a command's time or failure. Its own error is that of the scratch catalogue.
+func (t *peerTimer) timeOnce(ctx context.Context, r *runner, filled string) error {
 	on := func(catalogue string) error {
 		seconds, err := t.time(ctx, r, catalogue)
 		if r.seconds = append(r.seconds, seconds); err != nil {
@@ -121,10 +121,10 @@ func (t *track) lap(ctx context.Context, r *runner, filled string) error {
 	return on(filled)
 }
 
-// damageFound is our exit status for faulty files, which take as long as any.
+// damageFound is our exit status for faulty files. Such a run read everything, so its time counts.
 const damageFound = 3
 
-func (t *track) time(ctx context.Context, r *runner, catalogue string) (float64, error) {
+func (t *peerTimer) time(ctx context.Context, r *runner, catalogue string) (float64, error) {
 	command := exec.CommandContext(ctx, r.command[0], r.command[1:]...)
 	var stdout, stderr tail
 	command.Stderr, command.WaitDelay = &stderr, time.Second
