@@ -32,7 +32,7 @@ const (
 	attempts = 5
 	// abandoned is how long a slice that nobody follows waits for a worker.
 	abandoned = 24 * time.Hour
-	// kept is how long the record of a campaign stays. The catalogue's own history is not affected.
+	// kept is how long the slices of a job stay on record. The catalogue's own history is not affected.
 	kept = 30 * 24 * time.Hour
 )
 

@@ -46,7 +46,7 @@ func (c *Cluster) OnSchedule(ctx context.Context, schedule Schedule, options Spr
 		claim, err := collect[struct{ Ours bool }](ctx, c, `INSERT INTO campaigns (id, claimant) VALUES ($1, $2)
 			ON CONFLICT (id) DO UPDATE SET id = $1 RETURNING claimant = $2`, id, token)
 		if ctx.Err() == nil && (err != nil || claim[0].Ours) {
-			sweep(&spreader{Cluster: c, options: options, id: id, outlivesFollower: true}, err)
+			sweep(&coordinator{Cluster: c, options: options, id: id, outlivesFollower: true}, err)
 		}
 	}
 }

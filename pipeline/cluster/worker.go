@@ -38,7 +38,7 @@ type worker struct {
 	client *river.Client[pgx.Tx]
 
 	mu sync.Mutex
-	// serving has the drives that are within reach now, and logged the last message on each mount.
+	// serving has the drives that are mounted now, and logged the last message on each mount.
 	serving map[int64]sink.Drive
 	logged  map[string]string
 	// looked has when each mount was last tried. A drive that is new to the catalogue is tried at once.
@@ -56,7 +56,7 @@ func (c *Cluster) Work(ctx context.Context, options WorkerOptions) (err error) {
 	river.AddWorker(kinds, &sliceWorker{worker: w})
 	w.client, err = river.NewClient(riverpgxv5.New(c.server.Pool()), &river.Config{
 		Workers: kinds, Logger: quiet, JobTimeout: -1, FetchCooldown: 5 * time.Millisecond,
-		// A client must start with a queue. The drives' are added as they come within reach.
+		// A client must start with a queue. The drives' are added as they are mounted.
 		Queues: map[string]river.QueueConfig{"idle": {MaxWorkers: 1, FetchPollInterval: time.Hour}},
 		// Only the tables' owner may reindex them.
 		ReindexerSchedule: river.NeverSchedule(),
@@ -81,7 +81,7 @@ func (c *Cluster) Work(ctx context.Context, options WorkerOptions) (err error) {
 	return w.client.StopAndCancel(background)
 }
 
-// every outlasts any error: a worker waits for its catalogue for as long as it takes.
+// every logs errors and goes on, so that a worker waits for its catalogue for as long as it takes.
 func (w *worker) every(ctx context.Context, interval time.Duration, step func(context.Context) error) {
 	for {
 		if err := step(ctx); err != nil && ctx.Err() == nil {
@@ -105,7 +105,7 @@ func (w *worker) beat(ctx context.Context) error {
 	return w.rescue(ctx)
 }
 
-// probeMounts takes up the queue of each drive that has come within reach, and drops the others'.
+// probeMounts takes up the queue of each drive that is mounted, and drops the others'.
 func (w *worker) probeMounts(ctx context.Context) error {
 	drives, err := w.server.Drives(ctx)
 	if err != nil {

@@ -1,12 +1,16 @@
 package exchange
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -99,6 +103,34 @@ func Export(ctx context.Context, catalogue sink.Catalogue, w io.Writer, options 
 		err = errors.New("a bag is a folder: name a new one")
 	default:
 		err = fmt.Errorf("unknown format %q: choose from %s", options.Format, strings.Join(Formats(), ", "))
+	}
+	return totals, err
+}
+
+// ExportTo writes a document to a file, or a bag to a new folder. Neither gets its name until it
+// is complete.
+func ExportTo(ctx context.Context, catalogue sink.Catalogue, path string, options ExportOptions) (totals Exported, err error) {
+	write := func(w io.Writer) (err error) {
+		totals, err = Export(ctx, catalogue, w, options)
+		return err
+	}
+	if info, err := os.Stat(path); err == nil && options.Format != BagIt && !info.Mode().IsRegular() {
+		if info.IsDir() {
+			return totals, fmt.Errorf("%s is a folder: name a file in it", path)
+		}
+		// A pipe or device cannot be replaced.
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err == nil {
+			err = cmp.Or(write(f), f.Close())
+		}
+		return totals, err
+	}
+	switch err = output.Check(ctx, catalogue, path); {
+	case err != nil:
+	case options.Format == BagIt:
+		err = exportBag(ctx, catalogue, path, options, &totals)
+	default:
+		err = atomicfile.Write(path, write)
 	}
 	return totals, err
 }

@@ -18,7 +18,7 @@ import (
 // csh writes files alone: no other object has the digest, size and format that the profile demands.
 func (x *export) csh(ctx context.Context, w io.Writer) error {
 	encoder := csh.NewEncoder(w, x.Strict)
-	err := x.selected.Walk(ctx, func(d *premis.Dossier, inherited selection.Legacy) error {
+	err := x.selected.Walk(ctx, func(d *premis.Dossier, inherited selection.Inherited) error {
 		if d.Object.Category != premis.File {
 			return nil
 		}

@@ -57,7 +57,7 @@ func newLinker(ctx context.Context, catalogue sink.Catalogue, within *selection.
 }
 
 // link readies a dossier for its encoder, and reports whether the document describes the object.
-func (l *linker) link(d *premis.Dossier, inherited selection.Legacy) bool {
+func (l *linker) link(d *premis.Dossier, inherited selection.Inherited) bool {
 	o := &d.Object
 	if l.flat && o.Category != premis.File && o.Category != premis.Bitstream {
 		l.entities[d.ID], d.Events = true, nil

@@ -3,8 +3,10 @@ package exchange
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"maps"
+	"os"
 	"path"
 	"slices"
 
@@ -64,7 +66,7 @@ func (x *export) xml(ctx context.Context, w io.Writer, format string) (err error
 	return d.encoder.Close()
 }
 
-func (d document) object(dossier *premis.Dossier, inherited selection.Legacy) error {
+func (d document) object(dossier *premis.Dossier, inherited selection.Inherited) error {
 	if d.link(dossier, inherited) {
 		d.totals.Objects++
 	}
@@ -117,4 +119,24 @@ func (d document) agents(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// scratch hands out temporary files.
+type scratch struct{ files []*os.File }
+
+func (s *scratch) file() (io.ReadWriteSeeker, error) {
+	f, err := os.CreateTemp("", "rollcall-export-")
+	if err != nil {
+		return nil, fmt.Errorf("%w (set TMPDIR to use another folder)", err)
+	}
+	// Where an open file can lose its name, not even a kill leaves it behind.
+	_ = os.Remove(f.Name())
+	s.files = append(s.files, f)
+	return f, nil
+}
+
+func (s *scratch) remove() {
+	for _, f := range s.files {
+		_, _ = f.Close(), os.Remove(f.Name())
+	}
 }

@@ -69,7 +69,7 @@ func (in *importer) item(ctx context.Context, item *stage.Item, known *sink.Reco
 		if known == nil {
 			return nil, nil
 		}
-		in.staged.Housed(item.ID)
+		in.staged.MarkKnown(item.ID)
 		_, err := in.events(item, known.Events)
 		return nil, err
 	}

@@ -55,7 +55,7 @@ func New(ctx context.Context, catalogue sink.Catalogue, subject pipeline.Subject
 			s.objects[h.Object] = true
 		}
 	}
-	if err := s.spread(ctx, s.parts); err != nil {
+	if err := s.expand(ctx, s.parts); err != nil {
 		return nil, err
 	}
 	if subject.Drive.ID == 0 {
@@ -66,11 +66,11 @@ func New(ctx context.Context, catalogue sink.Catalogue, subject pipeline.Subject
 	for _, d := range s.Drives {
 		s.objects[d.Entity] = true
 	}
-	return s, s.spread(ctx, s.wholes)
+	return s, s.expand(ctx, s.wholes)
 }
 
-// spread adds the neighbours of what is selected, and theirs in turn.
-func (s *Selection) spread(ctx context.Context, neighbours func(context.Context, []uuid.UUID) ([]uuid.UUID, error)) error {
+// expand adds the neighbours of what is selected, and theirs in turn.
+func (s *Selection) expand(ctx context.Context, neighbours func(context.Context, []uuid.UUID) ([]uuid.UUID, error)) error {
 	for front := slices.Collect(maps.Keys(s.objects)); len(front) > 0; {
 		var next []uuid.UUID
 		for some := range slices.Chunk(front, chunk) {

@@ -13,8 +13,8 @@ import (
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// Legacy is what holds for a file because it holds for a roll or drive that the file is on.
-type Legacy struct {
+// Inherited is what holds for a file because it holds for a roll or drive that the file is on.
+type Inherited struct {
 	Events []premis.Event
 	Rights []premis.RightsLink
 	labels []premis.SignificantProperty
@@ -22,7 +22,7 @@ type Legacy struct {
 }
 
 // Visitor takes an object with its links as the catalogue has them.
-type Visitor func(d *premis.Dossier, inherited Legacy) error
+type Visitor func(d *premis.Dossier, inherited Inherited) error
 
 // Walk visits the selected objects: a whole, then its parts in sequence.
 func (s *Selection) Walk(ctx context.Context, visit Visitor) error {
@@ -30,13 +30,13 @@ func (s *Selection) Walk(ctx context.Context, visit Visitor) error {
 	if err != nil {
 		return err
 	}
-	return s.walk(ctx, roots, Legacy{}, visit)
+	return s.walk(ctx, roots, Inherited{}, visit)
 }
 
 // historyChunk is small because a record grows by an event for every night's check.
 const historyChunk = 50
 
-func (s *Selection) walk(ctx context.Context, ids []uuid.UUID, inherited Legacy, visit Visitor) error {
+func (s *Selection) walk(ctx context.Context, ids []uuid.UUID, inherited Inherited, visit Visitor) error {
 	ids = slices.DeleteFunc(ids, func(id uuid.UUID) bool { return !s.has(id) })
 	for some := range slices.Chunk(ids, historyChunk) {
 		records, err := s.catalogue.Records(ctx, some...)
@@ -69,10 +69,10 @@ func (s *Selection) walk(ctx context.Context, ids []uuid.UUID, inherited Legacy,
 	return nil
 }
 
-func (l Legacy) with(r *sink.Record) Legacy {
+func (l Inherited) with(r *sink.Record) Inherited {
 	l.depth++
 	if r.Object.Category == premis.File {
-		return Legacy{depth: l.depth}
+		return Inherited{depth: l.depth}
 	}
 	l.Rights = slices.Concat(l.Rights, r.Object.Rights)
 	for _, e := range r.Events {
@@ -88,7 +88,7 @@ func (l Legacy) with(r *sink.Record) Legacy {
 	return l
 }
 
-func (s *Selection) dossier(r *sink.Record, inherited Legacy) (*premis.Dossier, error) {
+func (s *Selection) dossier(r *sink.Record, inherited Inherited) (*premis.Dossier, error) {
 	d := &premis.Dossier{ID: r.ID.String(), Depth: inherited.depth, Object: r.Object, Events: r.Events, Labels: inherited.labels}
 	if r.Parent != uuid.Nil {
 		d.Sequence = r.Sequence

@@ -3,6 +3,7 @@ package sheet
 
 import (
 	"bufio"
+	"cmp"
 	"io"
 	"strconv"
 	"strings"
@@ -57,9 +58,7 @@ func (s Inventory) Add(c selection.Copy) error {
 	if !c.Good.IsZero() {
 		good = premis.DateTime(c.Good)
 	}
-	if t.Validity == "" {
-		t.Validity = premis.Unchecked
-	}
+	t.Validity = cmp.Or(t.Validity, premis.Unchecked)
 	d := pipeline.DigestsOf(c.Fixity)
 	list := func(values []string) string { return strings.Join(values, "; ") }
 	return s.csv.Write(c.Object.String(), c.On.Name, c.Path, strconv.FormatInt(c.Size, 10), d.MD5, d.SHA1, d.SHA256, d.SHA512, d.BLAKE3,

@@ -12,9 +12,9 @@ import (
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
-// crowd is the most objects that an event names under each of them. An event of more is stored
+// maxLinks is the most objects that an event names under each of them. An event of more is stored
 // in full only once, or its links would take room by the square of their number.
-const crowd = 16
+const maxLinks = 16
 
 // Event is an event with what the catalogue orders it by.
 type Event struct {
@@ -36,9 +36,9 @@ func (s *Stage) history(item *Item, onlyPlacing bool) {
 	incomplete := map[int]int{}
 	s.each(`SELECT e.seq, (SELECT count(*) FROM (SELECT 1 FROM ties WHERE event = e.seq LIMIT ?3 + 1)), e.body
 		FROM ties t JOIN events e ON e.seq = t.event WHERE t.object = ?1 AND e.places >= ?2 ORDER BY t.event`,
-		[]any{item.ID, onlyPlacing, crowd}, []any{&seq, &ties, &body}, func() bool {
+		[]any{item.ID, onlyPlacing, maxLinks}, []any{&seq, &ties, &body}, func() bool {
 			e := s.event(body)
-			if ties > crowd {
+			if ties > maxLinks {
 				e.Objects = nil
 			} else if ties > max(1, len(e.Objects)) {
 				incomplete[len(item.Events)] = seq
@@ -81,7 +81,7 @@ func (s *Stage) followLinks(item *Item, onlyPlacing bool) {
 				continue
 			}
 			e := s.event(body)
-			if len(e.Objects) > crowd {
+			if len(e.Objects) > maxLinks {
 				e.Objects = nil
 			}
 			item.Events = append(item.Events, e)
@@ -107,20 +107,20 @@ func (s *Stage) completeLinks(e *Event, seq int) {
 	})
 }
 
-// Housed notes that the catalogue has an object that the document only links events to.
-func (s *Stage) Housed(id uuid.UUID) { s.exec(`INSERT OR IGNORE INTO members VALUES (-1, ?)`, id) }
+// MarkKnown notes that the catalogue has an object that the document only links events to.
+func (s *Stage) MarkKnown(id uuid.UUID) { s.exec(`INSERT OR IGNORE INTO members VALUES (-1, ?)`, id) }
 
-// General yields the events that concern no known object, or a crowd. It must follow Items.
+// General yields the events that concern no known object, or more than maxLinks. It must follow Items.
 func (s *Stage) General() iter.Seq[Event] {
 	return func(yield func(Event) bool) {
 		s.exec(`INSERT INTO general SELECT seq FROM events e INDEXED BY events_key WHERE NOT EXISTS (
 				SELECT 1 FROM ties t WHERE t.event = e.seq AND (EXISTS (SELECT 1 FROM objects WHERE id = t.object)
 					OR EXISTS (SELECT 1 FROM members WHERE grp = -1 AND object = t.object)))
-			UNION SELECT event FROM ties GROUP BY event HAVING count(*) > ?`, crowd)
+			UNION SELECT event FROM ties GROUP BY event HAVING count(*) > ?`, maxLinks)
 		for seq, body := range pages(s, `SELECT e.seq, e.body FROM general g JOIN events e ON e.seq = g.seq WHERE g.seq > ? ORDER BY g.seq`, 0) {
 			e := s.event(body)
 			s.completeLinks(&e, seq)
-			if e.Crowded = len(e.Objects) > crowd; s.err != nil || !yield(e) {
+			if e.Crowded = len(e.Objects) > maxLinks; s.err != nil || !yield(e) {
 				return
 			}
 		}
