@@ -2,6 +2,7 @@ package premis
 
 import (
 	"fmt"
+	"net/url"
 	"strings"
 	"unicode/utf8"
 )
@@ -38,4 +39,25 @@ func NameText(name string) string {
 		name = name[n:]
 	}
 	return text.String()
+}
+
+// Path is a file's path, which may hold any bytes. As text, a percent sign and each byte that
+// is not UTF-8 become %XX.
+type Path string
+
+// MarshalText implements encoding.TextMarshaler.
+func (p Path) MarshalText() ([]byte, error) {
+	return []byte(NameText(strings.ReplaceAll(string(p), "%", "%25"))), nil
+}
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (p *Path) UnmarshalText(text []byte) error {
+	path, err := url.PathUnescape(string(text))
+	*p = Path(path)
+	return err
+}
+
+// URL returns the file URL of an absolute path that is separated by slashes.
+func (p Path) URL() string {
+	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(string(p), "/")}).String()
 }

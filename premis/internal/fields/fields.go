@@ -3,9 +3,14 @@
 package fields
 
 import (
+	"bytes"
+	"encoding/json"
+	"fmt"
 	"reflect"
 	"strings"
 	"sync"
+
+	"github.com/rollcall-archive/rollcall/premis"
 )
 
 // Field is one semantic unit of a struct.
@@ -67,4 +72,45 @@ func Next(v reflect.Value) reflect.Value {
 // Repeats reports whether a value is a list of units.
 func Repeats(v reflect.Value) bool {
 	return v.Kind() == reflect.Slice && v.Type().Elem().Kind() != reflect.Uint8
+}
+
+// InWords returns a detail's text followed by the chosen fields of its extension, written as in
+// the CSH profile's example: program="python"; version="3.6".
+func InWords(d premis.EventDetail, chosen func(name string) bool) string {
+	var parts []string
+	if d.Text != "" {
+		parts = append(parts, d.Text)
+	}
+	extension := reflect.ValueOf(d.Extension)
+	for _, f := range Of(extension.Type()) {
+		switch v := extension.FieldByIndex(f.Index); {
+		case v.IsZero() || !chosen(f.Name):
+		case v.Kind() == reflect.Slice:
+			parts = append(parts, fmt.Sprintf("%s=%s", f.Name, Canonical(v.Bytes())))
+		default:
+			parts = append(parts, fmt.Sprintf("%s=%q", f.Name, fmt.Sprint(v.Interface())))
+		}
+	}
+	return strings.Join(parts, "; ")
+}
+
+// Canonical returns JSON with sorted keys and no spaces, so that an export does not show which
+// database held it. What is not JSON becomes a string.
+func Canonical(raw json.RawMessage) json.RawMessage {
+	if len(raw) == 0 {
+		return nil
+	}
+	var value any
+	decoder := json.NewDecoder(bytes.NewReader(raw))
+	decoder.UseNumber()
+	if !json.Valid(raw) || decoder.Decode(&value) != nil {
+		value = string(raw)
+	}
+	encoded, _ := json.Marshal(value) // what was decoded can be encoded
+	return encoded
+}
+
+// ForXML escapes the two characters that Go leaves in JSON and XML forbids.
+func ForXML(encoded []byte) string {
+	return strings.ReplaceAll(strings.ReplaceAll(string(encoded), "\uFFFE", `\ufffe`), "\uFFFF", `\uffff`)
 }

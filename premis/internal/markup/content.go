@@ -9,8 +9,8 @@ import (
 )
 
 // Children yields the elements directly in the one just read, and passes over whatever the loop
-// leaves unread. The zero Element stands for the document. Text between them goes to stray.
-func (r *Reader) Children(parent Element, stray func(text string)) iter.Seq[Element] {
+// leaves unread. The zero Element stands for the document. Text between them goes to onText.
+func (r *Reader) Children(parent Element, onText func(text string)) iter.Seq[Element] {
 	return func(yield func(Element) bool) {
 		for len(r.open) >= parent.depth {
 			switch t := r.next().(type) {
@@ -22,7 +22,7 @@ func (r *Reader) Children(parent Element, stray func(text string)) iter.Seq[Elem
 				}
 			case xml.CharData:
 				if len(r.open) == parent.depth && slices.ContainsFunc(t, func(b byte) bool { return b > ' ' }) {
-					stray(trim(string(t)))
+					onText(trim(string(t)))
 				}
 			}
 		}

@@ -79,7 +79,7 @@ func (r *Reader) Fail(err error) {
 	if err == nil || r.err != nil {
 		return
 	}
-	if syntax := (*xml.SyntaxError)(nil); errors.As(err, &syntax) {
+	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		err = errors.New("the XML is malformed: " + syntax.Msg)
 	}
 	line, _ := r.decoder.InputPos()
