@@ -85,11 +85,11 @@ const eolZeros = 11
 // skipEOL allows for writers that use no end-of-line codes, and for those that close each
 // row with an empty run.
 func (f *Fax) skipEOL() error {
-	for stray := 0; f.in.peek(eolZeros) != 0; stray++ {
+	for skipped := 0; f.in.peek(eolZeros) != 0; skipped++ {
 		if !f.sawEOL {
 			return nil
 		}
-		if stray > longestCode {
+		if skipped > longestCode {
 			return errNoEOL
 		}
 		f.in.skip(1)

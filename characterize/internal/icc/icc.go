@@ -13,7 +13,7 @@ import (
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
-// ErrBadProfile is wrapped by every error that is a fault of the profile, not of the medium.
+// ErrBadProfile is wrapped by every error that is a fault of the profile, not of the storage.
 var ErrBadProfile = errors.New("unreadable ICC profile")
 
 const (

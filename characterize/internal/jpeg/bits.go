@@ -60,14 +60,14 @@ func (r *bitReader) take(n int) int {
 func (r *bitReader) failed() bool { return r.bad || r.left < 0 || r.err != nil }
 
 // drain moves on to the next marker, and counts the bytes before it.
-func (r *bitReader) drain() (stray, zeros int64) {
+func (r *bitReader) drain() (extra, zeros int64) {
 	r.drop(r.left & 7)
 	for r.fill(); r.left > 0; r.fill() {
 		if r.take(8) != 0 {
-			stray++
+			extra++
 		} else {
 			zeros++
 		}
 	}
-	return stray, zeros
+	return extra, zeros
 }

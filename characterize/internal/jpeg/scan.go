@@ -11,8 +11,8 @@ import (
 const (
 	// maxScans is ten times what encoders write. Each scan may cost a pass over every block.
 	maxScans = 100
-	// strayAllowed is how many bytes some cameras leave between the last block and the marker.
-	strayAllowed = 8
+	// extraAllowed is how many bytes some cameras leave between the last block and the marker.
+	extraAllowed = 8
 )
 
 // scan is one pass over some components.

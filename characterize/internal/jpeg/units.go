@@ -59,13 +59,13 @@ func (d *Decoder) decodeUnit(s *scan, unit int) {
 
 // endInterval expects a marker. Data before it means that the decoder was out of step.
 func (d *Decoder) endInterval(s *scan) error {
-	stray, zeros := s.bits.drain()
+	extra, zeros := s.bits.drain()
 	switch {
 	case s.bits.err != nil:
 		return s.bits.err
-	case stray > strayAllowed:
-		return codec.Faultf(codec.Corrupt, "scan %d goes on for %d bytes after its last block", d.scans, stray)
-	case stray > 0 || zeros > strayAllowed:
+	case extra > extraAllowed:
+		return codec.Faultf(codec.Corrupt, "scan %d goes on for %d bytes after its last block", d.scans, extra)
+	case extra > 0 || zeros > extraAllowed:
 		d.noteFault(&codec.Fault{Kind: codec.Untidy, Detail: "stray bytes follow its last block"})
 	}
 	return nil

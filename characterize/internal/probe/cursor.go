@@ -7,7 +7,7 @@ import (
 )
 
 // ErrEnd says that a Cursor was asked for bytes past the end of its range. Unlike any other
-// error from a Cursor, it is a fault of the file and not of the medium.
+// error from a Cursor, it is a fault of the file and not of the storage.
 var ErrEnd = errors.New("the data ends too soon")
 
 const (

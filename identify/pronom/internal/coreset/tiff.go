@@ -42,12 +42,12 @@ func tiffFormats() []format {
 	return formats
 }
 
-func exifTIFF(puid, version, digits string, reach int) format {
+func exifTIFF(puid, version, digits string, maxGap int) format {
 	little, big := exifVersion("'" + digits + "'")
 	return format{
 		puid: puid, name: "Exchangeable Image File Format (Uncompressed)", version: version, mime: "image/tiff",
 		extensions: "tif tiff", outranks: "fmt/353",
-		signatures: nearEitherEnd(little, big, fmt.Sprintf("{6-%d}", reach+6), fmt.Sprintf("{0-%d}", reach)),
+		signatures: nearEitherEnd(little, big, fmt.Sprintf("{6-%d}", maxGap+6), fmt.Sprintf("{0-%d}", maxGap)),
 	}
 }
 
