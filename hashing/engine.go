@@ -2,7 +2,9 @@ package hashing
 
 import (
 	"fmt"
+	"math"
 	"strings"
+	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing/internal/kernel"
 )
@@ -63,3 +65,72 @@ func (e *Engine) Path() string { return e.path }
 
 // NewLanes returns lanes for one goroutine.
 func (e *Engine) NewLanes() *Lanes { return &Lanes{plans: e.plans} }
+
+// A sample of 4 KiB a lane takes about 10 µs, and the best of five is steady to a few percent.
+const (
+	sampleBlocks = 64
+	sampleRounds = 5
+)
+
+// calibrate keeps the kernels that are faster on this processor. Where SHA extensions exist, for
+// one, sixteen lanes of SHA-256 may or may not beat sixteen single streams.
+func calibrate(kernels []kernel.Kernel) []plan {
+	sample := make([]byte, sampleBlocks*kernel.BlockSize)
+	var starts [MaxLanes]*byte
+	for lane := range starts {
+		starts[lane] = &sample[0]
+	}
+	var single, vector [algorithmCount]time.Duration
+	for a := range withKernels.Each() {
+		h := constructors[a]()
+		single[a], vector[a] = fastest(func() { h.Write(sample) }), math.MaxInt64
+	}
+	costs := make([]time.Duration, len(kernels))
+	var state kernel.State
+	for i, k := range kernels {
+		costs[i] = fastest(func() { k.Blocks(&state, &starts, sampleBlocks) })
+		if set := algorithmsOf(k); set.Len() == 1 {
+			for a := range set.Each() {
+				vector[a] = costs[i]
+			}
+		}
+	}
+
+	var plans []plan
+	for i, k := range kernels {
+		for lanes := 2; lanes <= k.Lanes; lanes++ {
+			var otherwise time.Duration
+			for a := range algorithmsOf(k).Each() {
+				otherwise += min(time.Duration(lanes)*single[a], vector[a])
+			}
+			if costs[i] <= otherwise {
+				plans = append(plans, plan{Kernel: k, minLanes: lanes})
+				break
+			}
+		}
+	}
+	return plans
+}
+
+func algorithmsOf(k kernel.Kernel) Set {
+	var set Set
+	if k.MD5 {
+		set |= 1 << MD5
+	}
+	if k.SHA256 {
+		set |= 1 << SHA256
+	}
+	return set
+}
+
+// fastest returns the shortest of a few runs. A clock too coarse to see any of them gives
+// zero for all, which keeps every kernel.
+func fastest(work func()) time.Duration {
+	best := time.Duration(math.MaxInt64)
+	for range sampleRounds {
+		start := time.Now()
+		work()
+		best = min(best, time.Since(start))
+	}
+	return best
+}

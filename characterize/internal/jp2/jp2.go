@@ -2,6 +2,7 @@
 package jp2
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -65,9 +66,7 @@ func (r *reader) read() error {
 
 func (r *reader) describe() error {
 	r.image.SampleFormat, r.image.ByteOrder = mix.Integer, mix.BigEndian
-	if r.image.Compression == "" {
-		r.image.Compression = mix.JPEG2000
-	}
+	r.image.Compression = cmp.Or(r.image.Compression, mix.JPEG2000)
 	if r.hasPalette {
 		r.image.ColorSpace = mix.Palette
 	}
@@ -80,9 +79,7 @@ func (r *reader) describe() error {
 			return err
 		}
 	}
-	if r.image.Software == "" {
-		r.image.Software = r.comment
-	}
+	r.image.Software = cmp.Or(r.image.Software, r.comment)
 	r.report.AddImage(r.image)
 	if !r.src.Deep || r.report.Validity.Damaged() {
 		return nil

@@ -3,9 +3,11 @@ package pdf
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"io"
 	"slices"
 
+	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/pdf/internal/cos"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
@@ -114,4 +116,53 @@ func (r *reader) examineCodedImage(stream *cos.Stream, filter cos.Name, image *p
 		image.ICCProfile = cmp.Or(declared.ICCProfile, coded.ICCProfile)
 	}
 	return []string{format.Name}
+}
+
+// defaultColumns is the width of CCITT data that does not state one.
+const defaultColumns = 1728
+
+// decodeBitonal decodes a CCITT image. For JBIG2 there is no decoder.
+func (r *reader) decodeBitonal(stream *cos.Stream, filter cos.Filter, image *premis.Image) {
+	data, place := r.contents(stream), r.place(stream.Ref)
+	if data == nil {
+		return
+	}
+	fax, err := r.faxDecoder(filter)
+	if err == nil {
+		rows := image.Height
+		if stated := r.file.Int(filter.Params.Get("Rows"), 0); stated > 0 {
+			rows = min(rows, stated)
+		}
+		cursor := probe.NewCursor(data, 0, data.Size())
+		defer cursor.Close()
+		err = fax.Decode(cursor, rows, true, nil)
+	}
+	if fault, ok := errors.AsType[*codec.Fault](err); ok && fault.Kind == codec.Unsupported {
+		r.Unchecked("document-image-unchecked", stream.Start, "the image of %s was not decoded: %v", place, err)
+	} else if r.Failed(place, err) {
+		r.Malformed("pdf-image-damaged", stream.Start, "the image of %s does not decode: %v", place, err)
+	}
+}
+
+func (r *reader) faxDecoder(filter cos.Filter) (*codec.Fax, error) {
+	f := r.file
+	if filter.Name != "CCITTFaxDecode" {
+		return nil, codec.Faultf(codec.Unsupported, "there is no decoder for %s", filter.Name)
+	}
+	fax := &codec.Fax{Scheme: codec.Group3, Width: f.Int(filter.Params.Get("Columns"), defaultColumns)}
+	if fax.Width < 1 {
+		return nil, errors.New("it has no columns")
+	}
+	switch k := f.Int(filter.Params.Get("K"), 0); {
+	case k < 0:
+		fax.Scheme = codec.Group4
+	case k > 0:
+		fax.Scheme = codec.Group3Mixed
+	}
+	// Padding before an end-of-line code is passed over in any case.
+	hasLineEnds := fax.Scheme != codec.Group4 && f.Bool(filter.Params.Get("EndOfLine"))
+	if f.Bool(filter.Params.Get("EncodedByteAlign")) && !hasLineEnds {
+		return nil, codec.Faultf(codec.Unsupported, "there is no decoder for byte-aligned CCITT rows")
+	}
+	return fax, nil
 }

@@ -1,6 +1,7 @@
 package cos
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -33,10 +34,8 @@ func (f *File) Filters(s *Stream) []Filter {
 	names, params := f.List(s.Dict.Get("Filter")), f.List(s.Dict.Get("DecodeParms"))
 	filters := make([]Filter, min(len(names), maxFilters+1))
 	for i := range filters {
-		filters[i].Name = f.Name(names[i])
-		if full, ok := fullFilterNames[filters[i].Name]; ok {
-			filters[i].Name = full
-		}
+		name := f.Name(names[i])
+		filters[i].Name = cmp.Or(fullFilterNames[name], name)
 		if i < len(params) {
 			filters[i].Params = f.Dict(params[i])
 		}
