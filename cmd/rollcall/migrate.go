@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -63,5 +65,7 @@ func checkMigrationTarget(ctx context.Context, from sink.DriveStore, to string) 
 	if strings.Contains(to, "://") || paths.Resolved(to) == from.Location() {
 		return nil
 	}
-	return output.Check(ctx, from, to)
+	drives, err := from.Drives(ctx)
+	opened, _ := filepath.Abs(to) // as package sqlite reads the name
+	return cmp.Or(err, output.CheckPlace(opened, from.Location(), drives...))
 }

@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -122,21 +122,10 @@ func (c *verifyCommand) checkMetrics(ctx context.Context, catalogue sink.Catalog
 	if catalogue != nil {
 		return output.Check(ctx, catalogue, c.metrics)
 	}
-	if info, err := os.Stat(c.metrics); err == nil && info.Mode().IsRegular() && !holdsMetrics(c.metrics) {
+	if start := output.Start(c.metrics); start != "" && !strings.HasPrefix(start, "# HELP rollcall_") {
 		return fmt.Errorf("%s holds something other than metrics, and is left alone", c.metrics)
 	}
 	return nil
-}
-
-func holdsMetrics(path string) bool {
-	f, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer f.Close()
-	const start = "# HELP rollcall_"
-	found, err := io.ReadAll(io.LimitReader(f, int64(len(start))))
-	return err == nil && string(found) == start
 }
 
 // withMetrics writes metrics even if the sweep could not run, or the old file would say all is well.

@@ -6,13 +6,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
+	"os"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// Check refuses a path that lies on one of a catalogue's drives, or is one of its own files.
+// Check refuses a path that lies on one of a catalogue's drives or is one of its own files, and a
+// file there that no output can have been.
 func Check(ctx context.Context, catalogue sink.DriveStore, path string) error {
 	drives, err := catalogue.Drives(ctx)
 	return cmp.Or(err, CheckApart(path, catalogue.Location(), drives...))
@@ -20,6 +23,34 @@ func Check(ctx context.Context, catalogue sink.DriveStore, path string) error {
 
 // CheckApart is Check for a catalogue that is not open, or for drives that are not in it yet.
 func CheckApart(path, catalogue string, drives ...sink.Drive) error {
+	return cmp.Or(CheckPlace(path, catalogue, drives...), checkContent(path))
+}
+
+// checkContent guards what the catalogue cannot: a drive at a new place, or any drive when the
+// wrong catalogue is named. Every output is text, and images and databases are not.
+func checkContent(path string) error {
+	if start := Start(path); strings.Contains(start, "\x00") || strings.HasPrefix(start, "%PDF-") {
+		return fmt.Errorf("%s is not a text file, so it is no earlier output: choose another name, or remove it first", path)
+	}
+	return nil
+}
+
+// Start returns the first bytes of a regular file, or "".
+func Start(path string) string {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer f.Close()
+	start, _ := io.ReadAll(io.LimitReader(f, 512)) // what cannot be read shows nothing
+	return string(start)
+}
+
+// CheckPlace is CheckApart for an output that is not text.
+func CheckPlace(path, catalogue string, drives ...sink.Drive) error {
 	// SQLite keeps commits beside its file, and a folder of locks is there too.
 	for _, suffix := range []string{"", "-wal", "-shm", "-journal", "-locks"} {
 		if isFile(catalogue) && paths.Within(paths.Resolved(catalogue)+suffix, path) {
