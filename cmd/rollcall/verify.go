@@ -116,16 +116,14 @@ func (c *verifyCommand) checkMetrics(ctx context.Context, catalogue sink.Catalog
 		return nil
 	}
 	address, _ := c.address() // without one there is no catalogue to keep clear of
-	if err := output.CheckApart(c.metrics, address, c.mounts...); err != nil {
-		return err
-	}
+	err := output.CheckApart(c.metrics, address, c.mounts...)
 	if catalogue != nil {
-		return output.Check(ctx, catalogue, c.metrics)
+		return cmp.Or(output.Check(ctx, catalogue, c.metrics), err)
 	}
-	if start := output.Start(c.metrics); start != "" && !strings.HasPrefix(start, "# HELP rollcall_") {
+	if start := output.Start(c.metrics); err == nil && start != "" && !strings.HasPrefix(start, "# HELP rollcall_") {
 		return fmt.Errorf("%s holds something other than metrics, and is left alone", c.metrics)
 	}
-	return nil
+	return err
 }
 
 // withMetrics writes metrics even if the sweep could not run, or the old file would say all is well.

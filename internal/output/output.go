@@ -30,7 +30,7 @@ func CheckApart(path, catalogue string, drives ...sink.Drive) error {
 // wrong catalogue is named. Every output is text, and images and databases are not.
 func checkContent(path string) error {
 	if start := Start(path); strings.Contains(start, "\x00") || strings.HasPrefix(start, "%PDF-") {
-		return fmt.Errorf("%s is not a text file, so it is no earlier output: choose another name, or remove it first", path)
+		return fmt.Errorf("%s is not a text file, so it is no earlier output: choose another name", path)
 	}
 	return nil
 }
