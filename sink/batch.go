@@ -30,6 +30,9 @@ type Batch struct {
 	AgentRevisions []premis.Agent
 	// Rights are added unless they exist.
 	Rights []Rights
+	// Problems are opened, or seen again. Resolutions then close others.
+	Problems    []Problem
+	Resolutions []Resolution
 }
 
 // Place is an object's position among the parts of another. Folders, files and bitstreams
@@ -117,12 +120,15 @@ func (b *Batch) Append(other *Batch) {
 	b.Agents = append(b.Agents, other.Agents...)
 	b.AgentRevisions = append(b.AgentRevisions, other.AgentRevisions...)
 	b.Rights = append(b.Rights, other.Rights...)
+	b.Problems = append(b.Problems, other.Problems...)
+	b.Resolutions = append(b.Resolutions, other.Resolutions...)
 }
 
 // Size estimates the memory that the batch holds, in bytes. It is zero only if the batch is empty.
 func (b *Batch) Size() int {
 	const row = 200
-	size := row * (len(b.Places) + len(b.Copies) + len(b.Updates) + len(b.Checks) + len(b.Agents) + len(b.AgentRevisions) + len(b.Rights))
+	size := row * (len(b.Places) + len(b.Copies) + len(b.Updates) + len(b.Checks) + len(b.Agents) + len(b.AgentRevisions) + len(b.Rights) +
+		len(b.Problems) + len(b.Resolutions))
 	for _, objects := range [][]Object{b.Objects, b.Revisions} {
 		for _, o := range objects {
 			size += row + len(o.JSON)

@@ -98,11 +98,15 @@ const (
 	Exactly               // the one file
 )
 
+// ClockSkew is how far machines may disagree on the time. A check dated further ahead counts as none.
+const ClockSkew = 10 * time.Minute
+
 // Tally counts the copies on one drive.
 type Tally struct {
 	Files, Bytes       int64
 	DueFiles, DueBytes int64
-	// NeverChecked copies have not been read since they were recorded.
+	// NeverChecked copies have not been read since they were recorded, or only by a clock that
+	// was ahead.
 	NeverChecked int64
 	// OldestCheck is the earliest last check among the other copies.
 	OldestCheck time.Time
@@ -110,6 +114,8 @@ type Tally struct {
 	Troubled map[State]int64
 	// Failed counts the objects that have a finding of severity error.
 	Failed int64
+	// Problems are the drive's open ones. Those of no drive are in the tally of drive zero.
+	Problems []Problem
 }
 
 // Check is a routine check that passed. It is kept as one narrow row, and read as an event.

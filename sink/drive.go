@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/premis"
 )
 
 // Drive is a folder tree that holds copies: usually a whole disk.
@@ -35,6 +37,19 @@ type DriveSettings struct {
 	WrittenOff []string `json:"writtenOff,omitempty"`
 	// Partial is set from the start of an ingest until one has recorded all that it found.
 	Partial bool `json:"partial,omitempty"`
+	// PartialSince is when that was set, if not as the drive was added.
+	PartialSince time.Time `json:"partialSince,omitzero"`
+	// Accepted has the keys of the problems that a person has accepted. Found again, they are warnings.
+	Accepted []uuid.UUID `json:"accepted,omitempty"`
+	// Mounts are the folders at which other file systems are mounted inside the drive.
+	Mounts []Mount `json:"mounts,omitempty"`
+}
+
+// Mount is a folder of a drive that is the top of another file system.
+type Mount struct {
+	Path premis.Path `json:"path"`
+	// Identity is like a drive's Medium.
+	Identity string `json:"identity"`
 }
 
 // Path returns the absolute path of a slash-separated path on the drive.

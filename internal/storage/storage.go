@@ -18,7 +18,7 @@ type Volume interface {
 	Device() string
 	// Identity stays the same when the volume gets another address. It is empty if nothing does.
 	Identity() string
-	// Attached reports whether the volume that was opened is still the one at Root.
+	// Attached reports whether the volume that was opened is still the one at Root, and answers.
 	Attached() bool
 	// List returns a folder's entries in no order. With an error, they may be only some.
 	List(folder string) (Listing, error)
@@ -34,9 +34,31 @@ type Volume interface {
 	Close() error
 }
 
+// Likeness is what two identities show.
+type Likeness int
+
+// The likenesses.
+const (
+	Unknown     Likeness = iota // nothing proves or disproves that they are one folder
+	SameFolder                  // they are one folder, whatever it is called or wherever it is mounted
+	OtherMedium                 // they lie on different file systems or disks
+)
+
+// Compare compares an identity on record, which an earlier release may have written, with one
+// found now.
+func Compare(recorded, found string) Likeness {
+	if recorded != "" && recorded == found {
+		return SameFolder
+	}
+	return Unknown
+}
+
 // Listing is the contents of one folder.
 type Listing struct {
-	Device  string
+	Device string
+	// Mount is the identity of a folder that is on another file system than its parent. For any
+	// other folder, and for the top, it is empty.
+	Mount   string
 	Entries []Entry
 }
 

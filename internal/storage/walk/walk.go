@@ -14,8 +14,10 @@ import (
 
 // Folder is one folder's chosen contents, by name.
 type Folder struct {
-	Path           string
-	Device         string
+	Path   string
+	Device string
+	// Mount is that of the folder's listing.
+	Mount          string
 	Files, Folders []string
 	// Skipped are the entries that were left out.
 	Skipped []Skipped
@@ -86,7 +88,7 @@ func descend(v storage.Volume, filter Filter, at string, included bool, yield fu
 
 func read(v storage.Volume, filter Filter, at string, included bool) *Folder {
 	listing, err := v.List(at)
-	f := &Folder{Path: at, Device: listing.Device, Err: err}
+	f := &Folder{Path: at, Device: listing.Device, Mount: listing.Mount, Err: err}
 	natural.Sort(listing.Entries, func(e storage.Entry) string { return e.Name })
 	for _, entry := range listing.Entries {
 		name := entry.Name

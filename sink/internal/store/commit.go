@@ -78,6 +78,8 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 		{exec(`INSERT INTO rights (id, premis) VALUES ($1, $2) ON CONFLICT DO NOTHING`),
 			rowsOf(b.Rights, func(r *sink.Rights) []any { return []any{r.ID, r.JSON} })},
 		{exec(`INSERT INTO rights_links (object_id, rights_id) VALUES ($1, $2) ON CONFLICT DO NOTHING`), rightsLinks},
+		{exec(openProblem), rowsOf(b.Problems, problemValues)},
+		{exec(closeProblems), rowsOf(b.Resolutions, resolutionValues)},
 	}
 	for _, step := range steps {
 		if len(step.rows) == 0 {

@@ -23,6 +23,9 @@ func (s *Store) Tally(ctx context.Context, drive int64, due time.Time) (sink.Tal
 		return tally, err
 	}
 	for _, c := range cohorts {
+		if c.checked.After(time.Now().Add(sink.ClockSkew)) {
+			c.checked = time.Time{} // a wrong clock vouches for nothing
+		}
 		tally.Files += c.files
 		tally.Bytes += c.bytes
 		if c.checked.Before(due) {
@@ -52,6 +55,9 @@ func (s *Store) Tally(ctx context.Context, drive int64, due time.Time) (sink.Tal
 		tally.Troubled[c.like.EffectiveState()] += c.count
 	}
 
+	if tally.Problems, err = s.openProblems(ctx, drive); err != nil {
+		return tally, err
+	}
 	tally.Failed, err = s.queryNumber(ctx, `SELECT count(*) FROM objects o WHERE failed AND EXISTS (
 		SELECT 1 FROM copies c WHERE c.object_id = o.id AND 0 + c.drive_id = $1 AND c.sort_key IS NOT NULL)`, drive)
 	return tally, err

@@ -176,5 +176,7 @@ func tables() []table {
 		{"agents", false, []column{{"id_type", text}, {"id_value", text}, {"premis", documentCell}}},
 		{"rights", false, []column{{"id", id}, {"premis", documentCell}}},
 		{"rights_links", false, []column{{"object_id", id}, {"rights_id", id}}},
+		{"problems", false, []column{{"drive_id", number}, {"key", id}, {"code", text}, {"path", raw}, {"source", raw}, {"item", text},
+			{"message", text}, {"opened_at", timeCell}, {"seen_at", timeCell}, {"closed_at", timeCell}, {"decision", text}}},
 	}
 }

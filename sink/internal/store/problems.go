@@ -1,0 +1,43 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+const (
+	openProblem = `INSERT INTO problems (drive_id, key, code, path, source, item, message, opened_at, seen_at)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+		ON CONFLICT (drive_id, key) WHERE closed_at IS NULL DO UPDATE SET message = excluded.message, seen_at = excluded.seen_at`
+	closeProblems = `UPDATE problems SET closed_at = $1, decision = $2
+		WHERE drive_id = $3 AND closed_at IS NULL AND code = $4 AND source = $5 AND ($6 OR key = $7) AND seen_at < $8`
+)
+
+func problemValues(p *sink.Problem) []any {
+	return []any{p.Drive, p.Key(), p.Code, []byte(p.Path), []byte(p.Source), asText(p.Item), asText(p.Message), cmp.Or(p.Opened, p.Seen), p.Seen}
+}
+
+func resolutionValues(r *sink.Resolution) []any {
+	return []any{time.Now(), orNull(asText(r.Decision)), r.Drive, r.Code, []byte(r.Source), r.Key == uuid.Nil, r.Key, r.Before}
+}
+
+// asText makes words that may quote a file's name or content fit for a text column.
+func asText(words string) string { return strings.ReplaceAll(premis.NameText(words), "\x00", "%00") }
+
+func (s *Store) openProblems(ctx context.Context, drive int64) ([]sink.Problem, error) {
+	return collect(ctx, s, func(r Row) (sink.Problem, error) {
+		var path, source []byte
+		p := sink.Problem{Drive: drive}
+		err := r.Scan(&p.Code, &path, &source, &p.Item, &p.Message, instant{&p.Opened}, instant{&p.Seen})
+		p.Path, p.Source = string(path), string(source)
+		return p, err
+	}, `SELECT code, path, source, item, message, opened_at, seen_at FROM problems
+		WHERE drive_id = $1 AND closed_at IS NULL ORDER BY code, path, opened_at, item`, drive)
+}

@@ -1,0 +1,20 @@
+-- +goose Up
+CREATE TABLE problems (
+    drive_id  INTEGER NOT NULL,
+    key       TEXT NOT NULL,
+    code      TEXT NOT NULL,
+    path      BLOB NOT NULL,
+    source    BLOB NOT NULL,
+    item      TEXT NOT NULL,
+    message   TEXT NOT NULL,
+    opened_at INTEGER NOT NULL,
+    seen_at   INTEGER NOT NULL,
+    closed_at INTEGER,
+    decision  TEXT
+);
+CREATE UNIQUE INDEX problems_open ON problems (drive_id, key) WHERE closed_at IS NULL;
+
+-- +goose StatementBegin
+CREATE TRIGGER problems_stay BEFORE DELETE ON problems
+BEGIN SELECT RAISE(ABORT, 'history only grows: DELETE on problems is refused'); END;
+-- +goose StatementEnd
