@@ -183,6 +183,7 @@ linters:
             - github.com/rollcall-archive/rollcall/pipeline/internal/job
             - github.com/rollcall-archive/rollcall/pipeline/internal/drives
             - github.com/rollcall-archive/rollcall/pipeline/internal/analyze
+            - github.com/rollcall-archive/rollcall/pipeline/internal/fixity
             - github.com/rollcall-archive/rollcall/pipeline/internal/ingest
             - github.com/rollcall-archive/rollcall/pipeline/internal/sweep
           deny: *other-jobs

@@ -50,9 +50,9 @@ func (o IngestOptions) local() ingest.Options {
 func Ingest(ctx context.Context, catalogue sink.Catalogue, path string, options IngestOptions) *Job {
 	return job.New(ctx, options.Options, func(ctx context.Context, run *job.Run) error {
 		if options.Spread != nil {
-			return drives.ReportUnavailable(run, distribute.Ingest(ctx, run, catalogue, path, options.local(), options.Spread))
+			return drives.ReportUnavailable(ctx, run, catalogue, distribute.Ingest(ctx, run, catalogue, path, options.local(), options.Spread))
 		}
-		return drives.ReportUnavailable(run, ingest.Run(ctx, run, catalogue, path, options.local()))
+		return drives.ReportUnavailable(ctx, run, catalogue, ingest.Run(ctx, run, catalogue, path, options.local()))
 	})
 }
 
@@ -63,7 +63,7 @@ func IngestBatch(ctx context.Context, catalogue sink.Catalogue, transfers []Tran
 		if options.Spread == nil {
 			return ingest.RunBatch(ctx, run, catalogue, transfers, options.local())
 		}
-		return ingest.EachTransfer(ctx, run, transfers, options.local(), func(path string, row ingest.Options) error {
+		return ingest.EachTransfer(ctx, run, catalogue, transfers, options.local(), func(path string, row ingest.Options) error {
 			return distribute.Ingest(ctx, run, catalogue, path, row, options.Spread)
 		})
 	})
@@ -128,7 +128,7 @@ func Check(ctx context.Context, list List, options CheckOptions) *Job {
 // those that the destination lacks.
 func Replicate(ctx context.Context, catalogue sink.Catalogue, options ReplicateOptions) *Job {
 	return job.New(ctx, options.Options, func(ctx context.Context, run *job.Run) error {
-		return drives.ReportUnavailable(run, custody.Replicate(ctx, run, catalogue, options))
+		return drives.ReportUnavailable(ctx, run, catalogue, custody.Replicate(ctx, run, catalogue, options))
 	})
 }
 
@@ -143,7 +143,7 @@ func Repair(ctx context.Context, catalogue sink.Catalogue, options RepairOptions
 // Accept records a person's decision, which is the only thing besides a repair that ends a failure.
 func Accept(ctx context.Context, catalogue sink.Catalogue, options AcceptOptions) *Job {
 	return job.New(ctx, options.Options, func(ctx context.Context, run *job.Run) error {
-		return drives.ReportUnavailable(run, custody.Accept(ctx, run, catalogue, options))
+		return drives.ReportUnavailable(ctx, run, catalogue, custody.Accept(ctx, run, catalogue, options))
 	})
 }
 

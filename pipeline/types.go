@@ -88,6 +88,7 @@ const (
 	Move        = custody.Move        // a new name on the same drive
 	Change      = custody.Change      // new content, or content that differs from the vendor's list
 	Deaccession = custody.Deaccession // a copy that is no longer kept
+	Problem     = custody.Problem     // an open problem of a drive, folder or list that is to stay as it is
 )
 
 // The layouts of a destination.

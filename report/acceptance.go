@@ -9,6 +9,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -29,7 +30,11 @@ func Acceptance(ctx context.Context, catalogue sink.Catalogue, drive sink.Drive,
 		return Summary{}, err
 	}
 	options = options.withDefaults()
-	c, err := newCensus(ctx, catalogue, []sink.Drive{drive}, options)
+	loaded, err := query.LoadDrives(ctx, catalogue, []sink.Drive{drive}, options.Now.Add(-options.Interval))
+	if err != nil {
+		return Summary{}, err
+	}
+	c, err := newCensus(ctx, catalogue, query.Status{Drives: loaded})
 	if err != nil {
 		return Summary{}, err
 	}
@@ -71,7 +76,7 @@ func (a *acceptance) count(ctx context.Context) error {
 			return err
 		}
 	}
-	return cmp.Or(a.findUndelivered(ctx, a.lists.addProblem), a.describeRolls(ctx, a.lists.addRoll), a.listDuplicates(ctx))
+	return cmp.Or(a.addOpenProblems(ctx, a.lists.addProblem), a.describeRolls(ctx, a.lists.addRoll), a.listDuplicates(ctx))
 }
 
 func (a *acceptance) listDuplicates(ctx context.Context) error {

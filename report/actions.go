@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
 )
 
@@ -24,8 +25,6 @@ type remedy struct {
 func onDrive(command string) func(*driveState) string {
 	return func(d *driveState) string { return command + " --drive " + page.ShellWord(d.Name) }
 }
-
-func ingestAgain(d *driveState) string { return onDrive("ingest " + page.ShellWord(d.Root))(d) }
 
 func acceptanceOf(d *driveState) string { return onDrive("report")(d) + " -o vendor.html" }
 
@@ -67,8 +66,12 @@ func (c *collection) actions() []page.Action {
 	if len(c.drives) == 0 {
 		add(page.Warning, "No drive has been taken in.", "", "ingest PATH")
 	}
-	if unfinished := c.drivesWhere(func(d *driveState) bool { return d.Settings.Partial }); len(unfinished) > 0 {
-		add(page.Warning, "The ingest is unfinished "+where(unfinished)+".", "It was stopped, or could not read every file.", ingestAgain(unfinished[0]))
+	for _, group := range query.Grouped(c.status.Open()) {
+		tone := page.Warning
+		if group.Verdict.Damaged {
+			tone = page.Bad
+		}
+		add(tone, group.Headline()+".", group.Advice, group.Command)
 	}
 	for _, r := range c.remedies() {
 		drives := c.drivesWhere(func(d *driveState) bool { return r.count(d) > 0 })

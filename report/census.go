@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -30,6 +31,7 @@ func count[K comparable](amounts map[K]amount, key K, size int64) {
 // census is what both reports count, in one pass over the files.
 type census struct {
 	catalogue sink.Catalogue
+	status    query.Status
 	drives    []*driveState
 	byID      map[int64]*driveState
 
@@ -48,14 +50,14 @@ type census struct {
 	duplicates duplicates
 }
 
-func newCensus(ctx context.Context, catalogue sink.Catalogue, drives []sink.Drive, options Options) (*census, error) {
+func newCensus(ctx context.Context, catalogue sink.Catalogue, status query.Status) (*census, error) {
 	c := &census{
-		catalogue: catalogue, byID: map[int64]*driveState{},
+		catalogue: catalogue, status: status, byID: map[int64]*driveState{},
 		formats: map[premis.PronomFormat]amount{}, validity: map[premis.Validity]amount{}, policies: map[string]amount{},
 		findings: findingKinds{}, rolls: rolls{counts: map[rollKey]rollCount{}},
 	}
 	var err error
-	if c.drives, err = loadDrives(ctx, catalogue, drives, options.Now.Add(-options.Interval)); err != nil {
+	if c.drives, err = loadSweeps(ctx, catalogue, status.Drives); err != nil {
 		return nil, err
 	}
 	for _, d := range c.drives {
@@ -81,10 +83,11 @@ func (c *census) add(p *sink.Profile) ([]problem, error) {
 	c.findings.add(p.Findings)
 
 	var problems []problem
+	good := c.goodCopies(p)
 	for i := range p.Copies {
 		held := &p.Copies[i]
 		drive := c.byID[held.Drive]
-		drive.add(p, held)
+		drive.add(held, good)
 		c.rolls.add(drive, p, held)
 		problems = appendCopyProblems(problems, drive.Name, held)
 		if i == 0 {
@@ -107,22 +110,25 @@ func (c *census) note(found problem) {
 	}
 }
 
-// findUndelivered passes on each file that a vendor listed and did not deliver.
-func (c *census) findUndelivered(ctx context.Context, each func(problem) error) error {
-	for _, d := range c.drives {
-		for path, err := range sink.Undelivered(ctx, c.catalogue, d.Drive.Drive) {
-			if err != nil {
-				return err
-			}
-			found := problem{d.Name, path, premis.Finding{Code: "not-delivered", Severity: premis.SeverityError,
-				Message: "it is in the vendor's list, but was not delivered"}}
-			c.note(found)
-			if err := each(found); err != nil {
+// addOpenProblems passes on the problems that no recorded file has: those of drives, folders and
+// lists, and the files that a vendor listed and did not deliver.
+func (c *census) addOpenProblems(ctx context.Context, each func(problem) error) (err error) {
+	add := func(p query.Problem) error {
+		found := problem{p.On.Name, cmp.Or(p.Path, "."), premis.Finding{Code: p.Code, Severity: premis.SeverityError, Message: p.Message}}
+		c.note(found)
+		return each(found)
+	}
+	for _, p := range c.status.Open() {
+		err = cmp.Or(err, add(p))
+	}
+	for _, d := range c.status.Drives {
+		for p, readErr := range query.Undelivered(ctx, c.catalogue, d.Drive) {
+			if err = cmp.Or(err, readErr, add(p)); err != nil {
 				return err
 			}
 		}
 	}
-	return nil
+	return err
 }
 
 // sum adds up a figure of every drive.
@@ -134,10 +140,7 @@ func (c *census) sum(figure func(*driveState) int64) (total int64) {
 }
 
 func (c *census) summary(headline string) Summary {
-	var v query.Verdict
-	for _, d := range c.drives {
-		v = v.With(d.Verdict())
-	}
+	v := c.status.Verdict()
 	return Summary{Verdict: headline, Files: c.total.files, Bytes: c.total.bytes, Damaged: v.Damaged, Incomplete: v.Incomplete}
 }
 

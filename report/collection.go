@@ -9,6 +9,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -31,12 +32,13 @@ var ageLimits = [...]time.Duration{7 * day, 30 * day, 90 * day, 365 * day}
 
 // Collection writes the state of the whole collection, as one HTML page, to a path.
 func Collection(ctx context.Context, catalogue sink.Catalogue, path string, options Options) (Summary, error) {
-	drives, err := catalogue.Drives(ctx)
+	options = options.withDefaults()
+	status, err := query.LoadStatus(ctx, catalogue, options.Now.Add(-options.Interval))
 	if err := cmp.Or(err, output.Check(ctx, catalogue, path)); err != nil {
 		return Summary{}, err
 	}
-	c := &collection{Options: options.withDefaults(), accessions: map[int64]amount{}}
-	if c.census, err = newCensus(ctx, catalogue, drives, c.Options); err != nil {
+	c := &collection{Options: options, accessions: map[int64]amount{}}
+	if c.census, err = newCensus(ctx, catalogue, status); err != nil {
 		return Summary{}, err
 	}
 	defer c.duplicates.contents.Close()
@@ -69,11 +71,11 @@ func (c *collection) count(ctx context.Context) error {
 		}
 		c.addCopies(&p)
 	}
-	return cmp.Or(c.findUndelivered(ctx, ignore), c.describeRolls(ctx, ignore), c.duplicates.find(ignore))
+	return cmp.Or(c.addOpenProblems(ctx, ignore), c.describeRolls(ctx, ignore), c.duplicates.find(ignore))
 }
 
 func (c *collection) addCopies(p *sink.Profile) {
-	size, good := sizeOf(p), goodCopies(p)
+	size, good := sizeOf(p), c.goodCopies(p)
 	c.byCopies[min(good, len(c.byCopies)-1)].add(size)
 	if len(p.Copies) == 0 {
 		c.unplaced++
@@ -90,7 +92,7 @@ func (c *collection) addCopies(p *sink.Profile) {
 	count(c.accessions, at.Unix()/secondsADay, size)
 	for _, held := range p.Copies {
 		age, _ := slices.BinarySearch(ageLimits[:], c.Now.Sub(held.Checked))
-		if held.Checked.IsZero() {
+		if held.Checked.IsZero() || held.Checked.After(time.Now().Add(sink.ClockSkew)) {
 			age = len(c.byAge) - 1
 		}
 		c.byAge[age].add(held.Size)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 )
@@ -61,8 +62,10 @@ func (a *acceptance) tests() []test {
 	of := func(part int64) string { return n(part) + " of " + n(a.total.files) }
 
 	read := test{"Every file could be read", passed, "Recorded: " + n(a.total.files) + "."}
-	if d.Settings.Partial {
-		read.detail += " The ingest was stopped, or could not read every file."
+	for _, group := range query.Grouped(d.Open) {
+		if group.Verdict.Incomplete {
+			read.detail += " " + group.Headline() + "."
+		}
 	}
 	if unread := d.unread(); unread > 0 {
 		read.detail += " Unreadable or unstable since: " + n(unread) + "."
@@ -82,6 +85,11 @@ func (a *acceptance) tests() []test {
 
 	list := test{"Files match the vendor's checksum list", a.judge(a.vouched, d.disputed+d.Undelivered),
 		fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.", of(a.vouched), n(d.disputed), n(d.Undelivered))}
+	for _, p := range d.Open {
+		if p.Verdict.Damaged && list.outcome != failed {
+			list.outcome, list.detail = failed, list.detail+" "+p.Message+"."
+		}
+	}
 	if d.waived > 0 {
 		list.outcome, list.detail = max(list.outcome, queried), list.detail+" Different, but accepted: "+n(d.waived)+"."
 	}

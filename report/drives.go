@@ -3,7 +3,6 @@ package report
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -29,12 +28,8 @@ type driveState struct {
 	tooFewCopies int64
 }
 
-func loadDrives(ctx context.Context, catalogue sink.Catalogue, drives []sink.Drive, due time.Time) ([]*driveState, error) {
-	loaded, err := query.LoadDrives(ctx, catalogue, drives, due)
-	if err != nil {
-		return nil, err
-	}
-	states, byID := make([]*driveState, len(drives)), map[int64]*driveState{}
+func loadSweeps(ctx context.Context, catalogue sink.RunStore, loaded []query.Drive) ([]*driveState, error) {
+	states, byID := make([]*driveState, len(loaded)), map[int64]*driveState{}
 	for i, d := range loaded {
 		states[i] = &driveState{Drive: d}
 		byID[d.ID] = states[i]
@@ -48,20 +43,23 @@ func loadDrives(ctx context.Context, catalogue sink.Catalogue, drives []sink.Dri
 	return states, err
 }
 
-func (d *driveState) add(p *sink.Profile, c *sink.Copy) {
+func (d *driveState) add(c *sink.Copy, goodCopies int) {
 	if c.Dispute != "" {
 		d.disputed++
 	} else if c.Waived != "" {
 		d.waived++
 	}
 	if c.State == sink.Changed || c.State == sink.Missing {
-		if d.decayed++; goodCopies(p) > 0 {
+		d.decayed++
+		if goodCopies > 0 {
 			d.restorable++
 		}
 	}
 }
 
-func goodCopies(p *sink.Profile) int { return drivesWith(p, query.IsGood) }
+func (c *census) goodCopies(p *sink.Profile) int {
+	return drivesWith(p, func(held *sink.Copy) bool { return c.byID[held.Drive].Counts(held) })
+}
 
 // drivesWith counts drives and not copies, since two copies on one are lost together.
 func drivesWith(p *sink.Profile, fits func(*sink.Copy) bool) int {

@@ -34,7 +34,7 @@ func (c *collection) driveSection() page.Section {
 }
 
 func (d *driveState) problems() string {
-	parts := d.Problems()
+	parts := d.Troubles()
 	if d.overdue() > 0 {
 		parts = append(parts, units.Count(d.overdue())+" overdue")
 	}
@@ -46,7 +46,7 @@ func (d *driveState) problems() string {
 
 func (c *collection) copySection() page.Section {
 	s := page.Section{Title: "Copies of each file", Half: true,
-		Notes: []string{"Files, by the number of drives that have a copy with no known problem."}}
+		Notes: []string{"Files, by the number of drives that have a copy with no known problem. A drive that is away does not count."}}
 	for copies, label := range []string{"No good copy", "One", "Two", "Three or more"} {
 		tone := page.Good
 		if copies == 0 {

@@ -47,6 +47,13 @@ func WriteMetrics(ctx context.Context, w io.Writer, catalogue sink.Catalogue, sw
 	files, bytes := newGauge("drive_files", "Copies on record."), newGauge("drive_bytes", "Their size.")
 	oldest := newGauge("drive_oldest_check_timestamp_seconds", "The earliest last check; for a copy never checked, when the drive was added.")
 	problems := newGauge("drive_problem_files", "Copies that are known not to be good, by state.")
+	open := newGauge("open_problems", "Open problems of drives, folders and lists, by code.")
+	if catalogue != nil {
+		set(newGauge("collection_status", "What rollcall status gives: 0 good, 3 damage, 4 incomplete."), status.Verdict().ExitStatus())
+	}
+	for _, group := range query.Grouped(status.Open()) {
+		set(open, group.Count, label("drive", group.On.Name), label("code", group.Code))
+	}
 	for _, d := range status.Drives {
 		drive := label("drive", d.Name)
 		if d.NeverChecked > 0 || d.OldestCheck.IsZero() {

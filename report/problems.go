@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -26,18 +27,8 @@ func appendCopyProblems(problems []problem, drive string, c *sink.Copy) []proble
 		add("vendor-difference-accepted", c.Waived+"; a person has accepted that")
 		problems[len(problems)-1].Severity = premis.SeverityWarning
 	}
-	switch c.State {
-	case sink.OK:
-	case sink.Changed:
-		add(string(c.State), "its content is no longer what was recorded")
-	case sink.Missing:
-		add(string(c.State), "it is no longer on the drive")
-	case sink.Moved:
-		add(string(c.State), "it is now at "+premis.NameText(c.MovedTo))
-	case sink.Unstable:
-		add(string(c.State), "it did not read the same way twice")
-	default:
-		add(string(c.State), "it could not be read")
+	if reason := query.Reason(c); reason != "" {
+		add(string(c.State), reason)
 	}
 	return problems
 }

@@ -22,14 +22,18 @@ the difference, with a reason. PATH is a file, or a folder or drive for all the 
 give it as DRIVE/PATH, as a path on this machine, or as an object's id.`,
 		Example: `  rollcall accept move HD01/roll_001/00007.tif --reason "frame was misnumbered"
   rollcall accept change HD01/roll_001/00012.tif --reason "rescanned by the vendor"
-  rollcall accept deaccession HD01/roll_009 --reason "returned to the depositor"`,
+  rollcall accept deaccession HD01/roll_009 --reason "returned to the depositor"
+  rollcall accept problem bag-invalid --drive HD01 --reason "the extra file is a cover note"`,
 		Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error { return usagef("say what to accept: move, change or deaccession") },
+		RunE: func(*cobra.Command, []string) error {
+			return usagef("say what to accept: move, change, deaccession or problem")
+		},
 	}
 	command.AddCommand(
 		a.decision(pipeline.Move, "PATH [NEW-PATH]", "Record a file's new name, once its bytes there match the record"),
 		a.decision(pipeline.Change, "PATH", "Record a changed file as a new object, derived from the old"),
 		a.decision(pipeline.Deaccession, "PATH", "Stop checking a copy (given an id, every copy); no file is deleted"),
+		a.decision(pipeline.Problem, "CODE [PATH]", "Close an open problem of a drive, folder or list, and leave it as it is"),
 	)
 	return command
 }
@@ -38,6 +42,10 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 	options := pipeline.AcceptOptions{Decision: decision}
 	var analysis analysisFlags
 	var drive string
+	noun := "file"
+	if decision == pipeline.Problem {
+		noun = "problem"
+	}
 	command := &cobra.Command{
 		Use:   string(decision) + " " + arguments + " --reason TEXT",
 		Short: short,
@@ -47,11 +55,8 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 			if options.Person = cmp.Or(options.Person, options.Operator, loginName()); options.Person == "" {
 				return usagef("say who decides, with --by")
 			}
-			if options.Subject, err = pipeline.Find(ctx, catalogue, args[0], drive); err != nil {
+			if err := acceptSubject(ctx, catalogue, &options, append(args, ""), drive); err != nil {
 				return err
-			}
-			if len(args) > 1 {
-				options.To = args[1]
 			}
 			if decision == pipeline.Change {
 				if options.Analysis, err = analysis.load(ctx, a.out); err != nil {
@@ -59,7 +64,7 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 				}
 			}
 			_, err = a.conclude(ctx, pipeline.Accept(ctx, catalogue, options), func(s *summaryText) {
-				s.verdict("Accepted for " + units.Plural(s.Accepted, "file") + ", by " + text(options.Person))
+				s.verdict("Accepted for " + units.Plural(s.Accepted, noun) + ", by " + text(options.Person))
 			})
 			return err
 		}),
@@ -70,12 +75,32 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 	flags.Var(value(&options.Person, parseWords), "by", "`name` of the person who decides (default: the operator, or your login name)")
 	flags.StringVar(&drive, "drive", "", "look for the path on the drive of this `name`")
 	if decision == pipeline.Change {
+		flags.BoolVar(&options.Force, "force", false, "accept a faulty or empty file in the place of a sound one")
 		analysis.add(command)
 	}
 	a.recordingFlags(command, &options.Options)
 	a.completeDrives(command)
 	require(command, "reason")
 	return command
+}
+
+// acceptSubject reads a decision's arguments, of which there are at least two.
+func acceptSubject(ctx context.Context, catalogue sink.Catalogue, options *pipeline.AcceptOptions, args []string, drive string) (err error) {
+	if options.Decision != pipeline.Problem {
+		options.To = args[1]
+		options.Subject, err = pipeline.Find(ctx, catalogue, args[0], drive)
+		return err
+	}
+	options.Code, options.Subject.Path = args[0], strings.TrimPrefix(args[1], drive+"/")
+	if drive == "" {
+		options.Subject.Path = args[1]
+		return nil
+	}
+	found, err := pipeline.SelectDrives(ctx, catalogue, drive)
+	if err == nil {
+		options.Subject.Drive = found[0]
+	}
+	return err
 }
 
 func loginName() string {

@@ -30,6 +30,7 @@ type fileLine struct {
 	// State and LastGood are those of the copy, in list.
 	State    string `json:"state,omitempty"`
 	LastGood string `json:"lastGoodCheck,omitempty"`
+	problemFields
 }
 
 func newFileLine(path string, object *premis.Object) fileLine {

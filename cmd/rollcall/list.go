@@ -23,30 +23,44 @@ func (a *app) list() *cobra.Command {
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
 			for listed, err := range query.List(ctx, catalogue, filter) {
 				if err == nil {
-					err = a.listCopy(listed.On, listed.Holding)
+					err = a.listCopy(ctx, catalogue, listed, filter.Problems)
 				}
 				if err != nil {
 					return err
 				}
 			}
-			return nil
+			if !filter.Problems {
+				return nil
+			}
+			return a.listOpenProblems(ctx, catalogue, filter.Drives)
 		}),
 	}
 	a.drivesFlag(command, &filter.Drives)
-	command.Flags().BoolVar(&filter.Problems, "problems", false, "only files that are damaged, faulty or rejected")
+	command.Flags().BoolVar(&filter.Problems, "problems", false, "only the open problems, each with its reason, its start and what to run")
 	return command
 }
 
-func (a *app) listCopy(d sink.Drive, h sink.Holding) error {
+func (a *app) listCopy(ctx context.Context, catalogue sink.Catalogue, listed query.Listed, withProblem bool) (err error) {
+	d, h := listed.On, listed.Holding
 	line := newFileLine(h.Path, h.Premis)
 	line.ID, line.Drive, line.State = h.Object.String(), d.Name, string(h.EffectiveState())
 	if !h.Good.IsZero() {
 		line.LastGood = premis.DateTime(h.Good)
 	}
+	var problem query.Problem
+	if withProblem {
+		if problem, err = query.ProblemOf(ctx, catalogue, listed); err != nil {
+			return err
+		}
+		line.problemFields = a.problemLineOf(problem).problemFields
+	}
 	if a.out.json {
 		return emit(a.out, line)
 	}
 	verdict := cmp.Or(query.Fault(line.Validity, h.Failed), string(line.Validity))
-	_, err := fmt.Fprintf(a.out, "%-10s %-9s %-9s %9s  %s\n", line.State, verdict, line.puids(), units.Bytes(line.Size), name(d.Name+"/"+h.Path))
+	_, err = fmt.Fprintf(a.out, "%-10s %-9s %-9s %9s  %s\n", line.State, verdict, line.puids(), units.Bytes(line.Size), name(d.Name+"/"+h.Path))
+	if withProblem {
+		a.describeRemedy(problem, "Reason: "+problem.Message+".")
+	}
 	return err
 }

@@ -17,7 +17,8 @@ func (a *app) replicate() *cobra.Command {
 		Short: "Make a verified copy of a drive",
 		Long: `Checks each file of a drive and copies it from the same read. A copy is synced and read back
 from its medium before it gets its name and is recorded. A different file is never
-overwritten. Run it again to resume, or to copy files that were added since.`,
+overwritten. Run it again to resume, to copy files that were ingested since, or to make anew
+the copies that are gone.`,
 		Example: "  rollcall replicate --drive HD01 --to /vault/HD01 --as HD01-vault",
 		Args:    needs(0, 0, "no argument: use --drive and --to"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
@@ -25,6 +26,7 @@ overwritten. Run it again to resume, or to copy files that were added since.`,
 			_, err := a.conclude(ctx, pipeline.Replicate(ctx, catalogue, options), func(s *summaryText) {
 				s.out.line("Read %s%s %s.", units.Plural(s.Files, "file"), s.onDrives(), s.effort())
 				s.copies()
+				s.lineIf(s.New, "Not on record, and so not copied: %s. %s records them.", units.Plural(s.New, "file"), s.command("ingest PATH"))
 				s.verdict("Every recorded file has its copy")
 				s.remedies()
 			})

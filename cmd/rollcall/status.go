@@ -39,6 +39,8 @@ type driveLine struct {
 	Undelivered int64 `json:"undelivered"`
 	// Partial is set while no ingest has gone over the whole drive.
 	Partial bool `json:"ingestUnfinished,omitempty"`
+	// Problems are the open ones that the counts above leave out.
+	Problems []problemLine `json:"problems,omitempty"`
 }
 
 type unplacedLine struct {
@@ -50,8 +52,8 @@ func (a *app) status() *cobra.Command {
 		Use:   "status",
 		Short: "Show each drive's size, last check and known problems",
 		Long: `Shows what the catalogue knows of each drive, and any workers with their backlog. It reads
-no file: the exit status is 3 if damage is known, and 4 if a file could not be read, an
-ingest has not finished or queued work has no worker.`,
+no file: the exit status is 3 if damage is known, and 4 if something is not known: a drive
+was absent, a file could not be read, or an ingest or copy has not finished.`,
 		Args: needs(0, 0, "no argument"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
 			status, err := query.LoadStatus(ctx, catalogue, time.Now())
@@ -64,10 +66,13 @@ ingest has not finished or queued work has no worker.`,
 			}
 			if a.out.json {
 				for _, d := range status.Drives {
-					printLine(a.out, driveLineOf(d), "")
+					printLine(a.out, a.driveLineOf(d), "")
+				}
+				for _, p := range status.Driveless {
+					printLine(a.out, a.problemLineOf(p), "")
 				}
 			} else {
-				a.describeStatus(catalogue.Location(), status.Drives)
+				a.describeStatus(catalogue.Location(), status)
 			}
 			stuck := a.showCluster(machines)
 			if n := status.Unplaced; n > 0 {
@@ -78,19 +83,24 @@ ingest has not finished or queued work has no worker.`,
 	}
 }
 
-func driveLineOf(d query.Drive) driveLine {
-	return driveLine{
+func (a *app) driveLineOf(d query.Drive) driveLine {
+	line := driveLine{
 		Drive: d.Name, Root: d.Root, RootBase64: exactly(d.Root), Files: d.Files, Bytes: d.Bytes,
 		NeverChecked: d.NeverChecked, OldestCheck: d.OldestCheck, Faulty: d.Failed, Undelivered: d.Undelivered, Partial: d.Settings.Partial,
 		Changed: d.Troubled[sink.Changed], Missing: d.Troubled[sink.Missing], Moved: d.Troubled[sink.Moved],
 		Unreadable: d.Troubled[sink.Unreadable], Unstable: d.Troubled[sink.Unstable],
 	}
+	for _, p := range d.Open {
+		line.Problems = append(line.Problems, a.problemLineOf(p))
+	}
+	return line
 }
 
-func (a *app) describeStatus(location string, drives []query.Drive) {
+func (a *app) describeStatus(location string, status query.Status) {
+	drives := status.Drives
 	a.out.line("Catalogue: %s", text(location))
 	s := summaryText{out: a.out, db: a.db}
-	if len(drives) == 0 {
+	if len(drives)+len(status.Driveless) == 0 {
 		s.next("%s takes in the first drive", s.command("ingest PATH"))
 		return
 	}
@@ -98,7 +108,7 @@ func (a *app) describeStatus(location string, drives []query.Drive) {
 	fmt.Fprintln(table, "\nDRIVE\tFILES\tSIZE\tOLDEST CHECK\tPROBLEMS\tLAST SEEN AT")
 	for _, d := range drives {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", name(d.Name), units.Count(d.Files), units.Bytes(d.Bytes),
-			oldestCheck(d), cmp.Or(strings.Join(d.Problems(), ", "), "none known"), lastSeenAt(d.Root))
+			oldestCheck(d), cmp.Or(strings.Join(d.Troubles(), ", "), "none known"), lastSeenAt(d.Root))
 	}
 	_ = table.Flush() // the console keeps the error
 	a.out.line("")
@@ -107,9 +117,11 @@ func (a *app) describeStatus(location string, drives []query.Drive) {
 			s.next(advice, s.command(command))
 		}
 	}
-	advise(func(d query.Drive) bool { return d.Settings.Partial }, "run %s again on each drive whose ingest is unfinished", "ingest PATH")
-	advise(func(d query.Drive) bool { return d.Verdict().Damaged || len(d.Troubled) > 0 }, "%s names the files with problems", "list --problems")
-	advise(func(d query.Drive) bool { return d.Undelivered > 0 }, "%s names the files that were not delivered", "report --drive NAME -o vendor.html")
+	for _, group := range query.Grouped(status.Open()) {
+		a.describeProblem(group.Problem, group.Headline())
+	}
+	advise(func(d query.Drive) bool { return len(d.Troubled) > 0 || d.Failed+d.Undelivered > 0 }, "%s names the files with problems", "list --problems")
+	advise(func(d query.Drive) bool { return d.Undelivered > 0 }, "%s tells the vendor of the files that were not delivered", "report --drive NAME -o vendor.html")
 	advise(func(d query.Drive) bool { return d.NeverChecked > 0 }, "%s checks the files, those never checked first", "verify")
 }
 

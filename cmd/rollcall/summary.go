@@ -34,13 +34,15 @@ func listTallies(tallies ...tally) string {
 	return strings.Join(parts, ", ")
 }
 
-// command returns a command line to suggest. A URL is not repeated: it may hold a password.
-func (s *summaryText) command(rest string) string {
-	if s.db != "" && !isPostgres(s.db) {
-		rest += " --db " + word(s.db)
+// commandLine returns a command line to suggest. A URL is not repeated: it may hold a password.
+func commandLine(rest, db string) string {
+	if db != "" && !isPostgres(db) {
+		rest += " --db " + word(db)
 	}
-	return "`rollcall " + rest + "`"
+	return "rollcall " + rest
 }
+
+func (s *summaryText) command(rest string) string { return "`" + commandLine(rest, s.db) + "`" }
 
 func (s *summaryText) driveFlag() string {
 	if len(s.Drives) == 1 {

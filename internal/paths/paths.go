@@ -27,7 +27,7 @@ func follow(path string, links int) string {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		return target
 	}
-	parent, name := filepath.Split(strings.TrimRight(path, "/"+string(filepath.Separator)))
+	parent, name := filepath.Split(strings.TrimRight(filepath.FromSlash(path), string(filepath.Separator)))
 	if parent == "" || name == "" {
 		return filepath.Clean(path)
 	}

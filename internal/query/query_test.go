@@ -67,7 +67,7 @@ func TestEveryViewJudgesACopyAlike(t *testing.T) {
 			must(t, err)
 			listed = append(listed, "1 "+string(l.EffectiveState()))
 		}
-		if problems := strings.Join(status.Drives[0].Problems(), ""); status.Verdict() != c.want || problems != c.problem || strings.Join(listed, "") != c.problem {
+		if problems := strings.Join(status.Drives[0].Troubles(), ""); status.Verdict() != c.want || problems != c.problem || strings.Join(listed, "") != c.problem {
 			t.Errorf("%+v: verdict %+v, problems %q, listed %q", c, status.Verdict(), problems, listed)
 		}
 	}

@@ -1,70 +1,106 @@
 package query
 
 import (
+	"cmp"
 	"context"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// Drive is a drive and what is known of its copies.
+// Drive is a drive and what is known of it.
 type Drive struct {
 	sink.Drive
 	sink.Tally
 	// Undelivered counts the files that are only in a vendor's list.
 	Undelivered int64
+	// Open are the problems besides those of single copies and files.
+	Open []Problem
 }
 
 // TroubledStates are the effective states of a copy that is not good, in the order of every view.
 var TroubledStates = []sink.State{sink.Changed, sink.Missing, sink.Moved, sink.Unreadable, sink.Unstable}
 
-// Problems words all that stands between a drive and a good verdict.
-func (d *Drive) Problems() []string {
-	problems, _ := d.judge()
-	return problems
+// Troubles words all that stands between a drive and a good verdict.
+func (d *Drive) Troubles() []string {
+	words, _ := d.judge()
+	return words
 }
 
-// Verdict is the verdict on the drive's problems.
+// Verdict is the verdict on the drive's troubles.
 func (d *Drive) Verdict() Verdict {
 	_, v := d.judge()
 	return v
 }
 
-func (d *Drive) judge() (problems []string, v Verdict) {
+func (d *Drive) judge() (words []string, v Verdict) {
 	add := func(files int64, kind string, verdict Verdict) {
 		if files > 0 {
-			problems, v = append(problems, units.Count(files)+" "+kind), v.With(verdict)
+			words, v = append(words, units.Count(files)+" "+kind), v.With(verdict)
 		}
 	}
 	for _, state := range TroubledStates {
 		add(d.Troubled[state], string(state), Judge(string(state)))
 	}
-	add(d.Failed, "faulty", Verdict{Damaged: true})
-	add(d.Undelivered, "not delivered", Verdict{Damaged: true})
-	if d.Settings.Partial {
-		problems, v.Incomplete = append(problems, "ingest unfinished"), true
+	add(d.Failed, Faulty, damaged)
+	add(d.Undelivered, "not delivered", damaged)
+	for _, p := range d.Open {
+		words, v = append(words, strings.ReplaceAll(p.Code, "-", " ")), v.With(p.Verdict)
 	}
-	return problems, v
+	return slices.Compact(words), v
 }
 
-// LoadDrives counts the copies of drives. Those last checked before due count as due.
-func LoadDrives(ctx context.Context, catalogue sink.Catalogue, drives []sink.Drive, due time.Time) ([]Drive, error) {
-	loaded := make([]Drive, len(drives))
-	for i, d := range drives {
-		tally, err := catalogue.Tally(ctx, d.ID, due)
-		if err != nil {
-			return nil, err
-		}
-		loaded[i] = Drive{Drive: d, Tally: tally}
-		for _, err := range sink.Undelivered(ctx, catalogue, d) {
-			if err != nil {
-				return nil, err
-			}
-			loaded[i].Undelivered++
-		}
+// Counts reports whether a copy on the drive is a good one: nothing is known against it, its disk
+// is not away, and its bytes are its own.
+func (d *Drive) Counts(c *sink.Copy) bool {
+	return IsGood(c) && !slices.ContainsFunc(d.Open, func(p Problem) bool {
+		return (p.Code == DriveAbsent || p.Code == SameFolder || p.Code == HardLink) && Below(p.Path, c.Path)
+	})
+}
+
+// Below reports whether a path on a drive is a folder, or lies in it. The top is "".
+func Below(folder, path string) bool {
+	rest, found := strings.CutPrefix(path, folder)
+	return folder == "" || found && (rest == "" || rest[0] == '/')
+}
+
+// LoadDrives counts the copies of drives, and gathers their problems. Copies last checked before
+// due count as due.
+func LoadDrives(ctx context.Context, catalogue sink.Catalogue, drives []sink.Drive, due time.Time) (loaded []Drive, err error) {
+	all, err := catalogue.Drives(ctx)
+	loaded = make([]Drive, len(drives))
+	for i := 0; err == nil && i < len(drives); i++ {
+		loaded[i], err = loadDrive(ctx, catalogue, drives[i], all, due)
 	}
-	return loaded, nil
+	return loaded, err
+}
+
+func loadDrive(ctx context.Context, catalogue sink.Catalogue, recorded sink.Drive, all []sink.Drive, due time.Time) (d Drive, err error) {
+	if d.Tally, err = catalogue.Tally(ctx, recorded.ID, due); err != nil {
+		return d, err
+	}
+	d.Drive = recorded
+	for _, err := range sink.Undelivered(ctx, catalogue, recorded) {
+		if err != nil {
+			return d, err
+		}
+		d.Undelivered++
+	}
+	if recorded.Settings.Partial {
+		d.Open = append(d.Open, describe(recorded, sink.Problem{Drive: d.ID, Code: IngestUnfinished,
+			Message: "its ingest was stopped, or could not read every file", Opened: cmp.Or(d.Settings.PartialSince, d.Added)}))
+	}
+	for _, p := range d.Problems {
+		d.Open = append(d.Open, describe(recorded, p))
+	}
+	alias, err := findAlias(ctx, catalogue, recorded, all)
+	if alias != nil && !IsAccepted(recorded, *alias) {
+		d.Open = append(d.Open, describe(recorded, *alias))
+	}
+	return d, err
 }
 
 // Status is the state of the whole collection.
@@ -72,6 +108,8 @@ type Status struct {
 	Drives []Drive
 	// Unplaced counts the imported files that are on no drive, and so are never checked.
 	Unplaced int64
+	// Driveless are the problems of no drive.
+	Driveless []Problem
 }
 
 // LoadStatus counts copies last checked before due as due.
@@ -80,16 +118,26 @@ func LoadStatus(ctx context.Context, catalogue sink.Catalogue, due time.Time) (s
 	if err != nil {
 		return s, err
 	}
-	if s.Drives, err = LoadDrives(ctx, catalogue, drives, due); err != nil {
+	// The zero drive has no copies, and the problems of none.
+	if s.Drives, err = LoadDrives(ctx, catalogue, append(drives, sink.Drive{}), due); err != nil {
 		return s, err
 	}
+	s.Drives, s.Driveless = s.Drives[:len(drives)], s.Drives[len(drives)].Open
 	s.Unplaced, err = catalogue.Unplaced(ctx)
 	return s, err
 }
 
-// Verdict is the verdict on every drive, and on the files that are on none.
+// Open returns the problems besides those of single copies and files.
+func (s Status) Open() (problems []Problem) {
+	for _, d := range s.Drives {
+		problems = append(problems, d.Open...)
+	}
+	return append(problems, s.Driveless...)
+}
+
+// Verdict is the one verdict of every view.
 func (s Status) Verdict() Verdict {
-	v := Verdict{Incomplete: s.Unplaced > 0}
+	v := Verdict{Incomplete: s.Unplaced > 0 || len(s.Driveless) > 0}
 	for _, d := range s.Drives {
 		v = v.With(d.Verdict())
 	}

@@ -23,6 +23,17 @@ func Judge(word string) Verdict {
 	return Verdict{Damaged: damaged, Incomplete: !damaged && word != "" && word != string(sink.OK)}
 }
 
+// ExitStatus is that of a command with this verdict.
+func (v Verdict) ExitStatus() int {
+	switch {
+	case v.Damaged:
+		return 3
+	case v.Incomplete:
+		return 4
+	}
+	return 0
+}
+
 // With returns the verdict on two things together.
 func (v Verdict) With(other Verdict) Verdict {
 	return Verdict{Damaged: v.Damaged || other.Damaged, Incomplete: v.Incomplete || other.Incomplete}

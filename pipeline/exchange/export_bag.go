@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 	"unicode/utf8"
 
@@ -35,6 +37,8 @@ type bag struct {
 	*export
 	folder string
 	tags   *manifest.BagWriter
+	// suspects are the paths, on each drive, whose damage the catalogue does not know yet.
+	suspects map[string][]string
 	// records are the digests of premisTag.
 	records hashing.Digests
 }
@@ -51,7 +55,9 @@ func exportBag(ctx context.Context, catalogue sink.Catalogue, path string, optio
 	if err != nil {
 		return err
 	}
-	err = atomicfile.WriteFolder(path, func(draft string) error { return (&bag{export: x, folder: draft}).fill(ctx) })
+	err = atomicfile.WriteFolder(path, func(draft string) error {
+		return (&bag{export: x, folder: draft, suspects: map[string][]string{}}).fill(ctx)
+	})
 	if errors.Is(err, errNotWhole) {
 		totals.Files, err = 0, nil
 		x.remark("No bag was made: it would vouch for a set of files that is not whole.")
@@ -134,11 +140,19 @@ func (b *bag) payload(ctx context.Context, run *job.Run) error {
 		if v != nil {
 			err = b.add(ctx, run, v, c)
 		}
-		if err := drives.ReportUnavailable(run, err); err != nil {
+		if err := drives.ReportUnavailable(ctx, run, b.catalogue, err); err != nil && v == nil && ctx.Err() == nil {
+			run.Report(pipeline.Result{Drive: c.On.Name, Status: pipeline.Unchecked, Message: err.Error()})
+		} else if err != nil {
 			return err
 		}
 	}
-	return nil
+	// An export needs no right to write, so it does not fail for lack of one.
+	for _, name := range slices.Sorted(maps.Keys(b.suspects)) {
+		if err := fixity.Confirm(ctx, run, b.catalogue, name, b.suspects[name]); err != nil {
+			run.Remark("What was found on drive %s could not be recorded (%v): run `rollcall verify`.", name, err)
+		}
+	}
+	return ctx.Err()
 }
 
 // add hashes the bytes that it writes, and compares them with the record.
@@ -178,7 +192,11 @@ func (b *bag) add(ctx context.Context, run *job.Run, v storage.Volume, c selecti
 		read, err = slot.Read(ctx, stream.Request{Volume: v, Path: c.Path, Algorithms: bagAlgorithms | recorded.Algorithms(), Tee: draft})
 		return err
 	})
-	switch _, mismatch := read.Digests.Compare(recorded); {
+	_, mismatch := read.Digests.Compare(recorded)
+	if (err != nil || mismatch != nil) && c.State == sink.OK {
+		b.suspects[c.On.Name] = append(b.suspects[c.On.Name], c.Path)
+	}
+	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case err != nil:

@@ -15,6 +15,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/ident"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/locate"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
@@ -53,7 +54,7 @@ func (in *importer) findDrives(ctx context.Context) (err error) {
 			continue // it is reported with its object
 		}
 		if d, _, exists := f.existing(at); exists {
-			f.finishing[d.Entity] = f.finishing[d.Entity] || d.Settings.Label == importLabel
+			f.finishing[d.Entity] = f.finishing[d.Entity] || d.Settings.Label == query.ImportLabel
 		} else if at.Root == "" {
 			f.roots.Add(at.Path, item.ID.String())
 		}
@@ -73,9 +74,6 @@ func (in *importer) findDrives(ctx context.Context) (err error) {
 	}
 	return nil
 }
-
-// importLabel marks the drives that an import made. No folder's name can match it.
-const importLabel = "/imported"
 
 // existing prefers the drive that the record names, and then the innermost.
 func (f *driveFinder) existing(at locate.Location) (found sink.Drive, below string, exists bool) {
@@ -99,7 +97,7 @@ func (f *driveFinder) holding(ctx context.Context, at locate.Location) (d sink.D
 	d, exists := f.byEntity[entityOf(root)]
 	if !exists {
 		d = sink.Drive{Entity: entityOf(root), Name: cmp.Or(f.options.Drive, path.Base(root)), Root: filepath.FromSlash(root),
-			Settings: sink.DriveSettings{Label: importLabel}}
+			Settings: sink.DriveSettings{Label: query.ImportLabel}}
 		d, err = f.add(ctx, d, history.NewEntry(f.options.Agents()))
 	}
 	f.finishing[d.Entity] = true

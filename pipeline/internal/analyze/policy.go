@@ -35,10 +35,18 @@ func (a *Analyzer) applyPolicy(path string, object *premis.Object) (judged []his
 	return judged, changed
 }
 
-// ReportUnusedPolicy keeps a policy that left out every file from passing for one that was met.
+// UnusedPolicy keeps a policy that left out every file from passing for one that was met.
+func (a *Analyzer) UnusedPolicy() (result job.Result, unused bool) {
+	if a.outsidePolicy.Load() == 0 || a.underPolicy.Load() > 0 {
+		return result, false
+	}
+	return job.Result{List: "policy " + a.Policy.Name(), Status: job.Unchecked, Message: "it applied to no file"}, true
+}
+
+// ReportUnusedPolicy reports that result, if there is one.
 func (a *Analyzer) ReportUnusedPolicy() {
-	if a.outsidePolicy.Load() > 0 && a.underPolicy.Load() == 0 {
-		a.run.Report(job.Result{List: "policy " + a.Policy.Name(), Status: job.Unchecked, Message: "it applied to no file"})
+	if result, unused := a.UnusedPolicy(); unused {
+		a.run.Report(result)
 	}
 }
 

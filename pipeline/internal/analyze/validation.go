@@ -3,6 +3,7 @@ package analyze
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/rollcall-archive/rollcall/characterize/validator"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -49,6 +50,14 @@ func (a *Analyzer) ValidatorNames() (names []string) {
 		names = append(names, tool.Name())
 	}
 	return append(names, a.AbsentValidators...)
+}
+
+// Flags returns the flag that asks for the outside validators, or "".
+func (a *Analyzer) Flags() string {
+	if names := a.ValidatorNames(); len(names) > 0 {
+		return "--validator " + strings.Join(slices.Sorted(slices.Values(names)), ",")
+	}
+	return ""
 }
 
 // examinations lists what was asked for beyond the usual, as premis.Technical.Examined does.

@@ -29,6 +29,9 @@ func Check(ctx context.Context, run *job.Run, list List, root string) error {
 	if err != nil {
 		return err
 	}
+	if err := vendor.Begin(run, nil); err != nil {
+		return err
+	}
 	run.Expect(int64(len(opened.Entries)), 0)
 	group, ctx := run.Pool.Group(ctx)
 	return group.Wait(checkTree(ctx, run, group, v, vendor))
@@ -49,14 +52,14 @@ func checkTree(ctx context.Context, run *job.Run, group *stream.Group, v storage
 				if listed.entry == nil {
 					continue
 				}
-				if err := checkEntry(ctx, run, group, v, "", path, listed.entry); err != nil {
+				if err := vendor.checkEntry(ctx, run, group, v, "", path, listed.entry); err != nil {
 					return err
 				}
 			}
 		}
 	}
 	for entry, path := range vendor.unvisited() {
-		if err := checkEntry(ctx, run, group, v, "", path, entry); err != nil {
+		if err := vendor.checkEntry(ctx, run, group, v, "", path, entry); err != nil {
 			return err
 		}
 	}
@@ -67,8 +70,8 @@ func isRefusal(err error) bool {
 	return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EIO)
 }
 
-// checkEntry compares one file with its entry, and records nothing.
-func checkEntry(ctx context.Context, run *job.Run, group *stream.Group, v storage.Volume, driveName, path string, entry *manifest.Entry) error {
+// checkEntry compares one file with its entry. It adds no object.
+func (l *Matched) checkEntry(ctx context.Context, run *job.Run, group *stream.Group, v storage.Volume, driveName, path string, entry *manifest.Entry) error {
 	result := job.Result{Drive: driveName, Path: path, List: entry.Source, Line: entry.Line}
 	if !entry.Found {
 		// The list's reader sees no difference between a file that is absent and one behind a
@@ -79,8 +82,7 @@ func checkEntry(ctx context.Context, run *job.Run, group *stream.Group, v storag
 				result.Status, result.Message = status, message
 			}
 		}
-		run.Finish(result, 0)
-		return nil
+		return l.finish(run, result, 0)
 	}
 	return group.Go(v.Device(), func(slot *stream.Slot) error {
 		request := stream.Request{Volume: v, Path: path, Mode: storage.Uncached, Algorithms: entry.Algorithms(), Progress: run.BytesRead()}
@@ -91,9 +93,12 @@ func checkEntry(ctx context.Context, run *job.Run, group *stream.Group, v storag
 			verdict := entry.Check(read.Digests, read.Info.Size)
 			result.Status, result.Message = verdictStatus(verdict), verdict.Message
 		}
-		if ctx.Err() == nil {
-			run.Finish(result, read.Info.Size)
+		if ctx.Err() != nil {
+			return ctx.Err()
 		}
-		return ctx.Err()
+		if read.Bypass == storage.NotBypassed {
+			run.Count(func(s *job.Summary) { s.Cached++ })
+		}
+		return l.finish(run, result, read.Info.Size)
 	})
 }

@@ -1,12 +1,12 @@
 package checklist
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
 	"slices"
 
-	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/hashing/manifest"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
@@ -20,7 +20,9 @@ import (
 
 // Compare holds a file to the vendor's list, records that, and returns the worse of its
 // outcome and the result so far. A file that differs stays disputed until a person accepts it.
-func (l Listing) Compare(e *history.Entry, c *sink.Copy, digests hashing.Digests, result job.Result) job.Result {
+// The read has only digests if they are those on record.
+func (l Listing) Compare(e *history.Entry, c *sink.Copy, read stream.Outcome, result job.Result) job.Result {
+	digests := read.Digests
 	if l.entry == nil {
 		if l.unlisted && result.Status == job.OK {
 			result.Status, result.Message = job.Unrecorded, "recorded, but not in the checksum list"
@@ -31,11 +33,14 @@ func (l Listing) Compare(e *history.Entry, c *sink.Copy, digests hashing.Digests
 	if verdict.Outcome == manifest.Undecided {
 		if result.Status == job.OK {
 			result.Status, result.Message = job.Unchecked, verdict.Message
+			result = l.from.raise(e, result)
+			result.Status = cmp.Or(result.Status, job.OK)
 		}
 		return result
 	}
 
 	event, key := l.from.event(e, l.entry, verdictStatus(verdict), verdict.Message)
+	event.Details[0].Extension.Cache = read.Bypass
 	for a := range verdict.Matched.Each() {
 		event.Details = append(event.Details, premis.EventDetail{Extension: premis.Detail{
 			Algorithm: a.Label(), MessageDigest: digests.Get(a), ExpectedDigest: digests.Get(a), Originator: l.from.originator}})
@@ -71,12 +76,12 @@ func (l *Matched) event(e *history.Entry, listed *manifest.Entry, status job.Sta
 
 // Finish accounts for the entries that an ingest's walk did not come to: files that were never
 // delivered, and listed litter. Only if the walk saw every folder does a file's absence go on record.
-func (l *Matched) Finish(ctx context.Context, run *job.Run, group *stream.Group, d *drives.Drive, recorder *job.Recorder, filter walk.Filter, sawAll bool) error {
+func (l *Matched) Finish(ctx context.Context, run *job.Run, group *stream.Group, d *drives.Drive, filter walk.Filter, sawAll bool) error {
 	for listed, path := range l.unvisited() {
-		if walk.Excludes(filter, path) || !listed.Found && slices.Contains(d.Settings.WrittenOff, premis.NameText(path)) {
+		if walk.Excludes(filter, path) || d.IsAway(path) || !listed.Found && slices.Contains(d.Settings.WrittenOff, premis.NameText(path)) {
 			continue
 		}
-		if err := checkEntry(ctx, run, group, d.Volume, d.Name, path, listed); err != nil {
+		if err := l.checkEntry(ctx, run, group, d.Volume, d.Name, path, listed); err != nil {
 			return err
 		}
 		if !listed.Found && sawAll {
@@ -84,7 +89,7 @@ func (l *Matched) Finish(ctx context.Context, run *job.Run, group *stream.Group,
 			event, key := l.event(e, listed, job.Missing, path+" is listed but was not delivered")
 			event.Details[0].Extension.Source = premis.NameText(path)
 			e.EventOnce(d.Entity, key, event)
-			if err := recorder.Add(e); err != nil {
+			if err := l.recorder.Add(e); err != nil {
 				return err
 			}
 		}
@@ -101,4 +106,14 @@ func (l *Matched) unvisited() iter.Seq2[*manifest.Entry, string] {
 			}
 		}
 	}
+}
+
+// AwaitsMedium reports whether a recorded file is listed, and yet has never been read from its
+// medium. Its digests on record may then be those of the page cache.
+func (l Listing) AwaitsMedium(ctx context.Context, objects sink.ObjectReader, h *sink.Holding) (bool, error) {
+	if l.entry == nil || !h.Checked.IsZero() {
+		return false, nil
+	}
+	records, err := objects.Records(ctx, h.Object)
+	return err == nil && !slices.ContainsFunc(records[0].Events, func(e premis.Event) bool { return e.Type == premis.FixityCheck }), err
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
-	"github.com/rollcall-archive/rollcall/premis"
 )
 
 // List names a checksum list, a bag, or a folder with lists and sidecars in it.
@@ -37,6 +36,10 @@ type Matched struct {
 	// prefix leads from the top of the volume to the list's root.
 	prefix  string
 	visited []bool
+	// source names the list in its problems: its path on the drive, or else on this machine.
+	source string
+	// recorder is nil where no catalogue is used.
+	recorder *job.Recorder
 }
 
 // Open matches a list to a volume. It returns nil where there is neither a list nor a bag.
@@ -66,14 +69,24 @@ func Open(ctx context.Context, run *job.Run, v storage.Volume, l List) (*Matched
 	if prefix != "" {
 		prefix += "/"
 	}
-	return match(ctx, run, v, list, prefix, l.Originator)
+	matched, err := match(ctx, run, v, list, prefix, l.Originator)
+	if err != nil {
+		return nil, err
+	}
+	if matched.source = home; paths.Within(v.Root(), home) {
+		matched.source = cmp.Or(paths.Relative(v.Root(), home), ".")
+	}
+	if matched.source == "." && list.Bag {
+		matched.source = ""
+	}
+	return matched, nil
 }
 
 func anyFound(list *manifest.List) bool {
 	return slices.ContainsFunc(list.Entries, func(e manifest.Entry) bool { return e.Found })
 }
 
-// match settles the list's algorithm and reports what is wrong with the list itself.
+// match settles the list's algorithm.
 func match(ctx context.Context, run *job.Run, v storage.Volume, list *manifest.List, prefix, originator string) (*Matched, error) {
 	err := list.Settle(func(path string, algorithms hashing.Set) (digests hashing.Digests, err error) {
 		err = run.Pool.Do(ctx, v.Device(), func(slot *stream.Slot) error {
@@ -87,18 +100,6 @@ func match(ctx context.Context, run *job.Run, v storage.Volume, list *manifest.L
 		return nil, err
 	}
 	run.Remark("Checksums: %s; files listed: %d.", list.Kind, len(list.Entries))
-	for _, p := range list.Problems {
-		result := job.Result{List: p.Source, Line: p.Line, Findings: []premis.Finding{{Code: p.Code, Severity: premis.SeverityError, Message: p.Message}}}
-		switch p.Level {
-		case manifest.Warning:
-			result.Findings[0].Severity = premis.SeverityWarning
-		case manifest.Invalid:
-			result.Status = job.Invalid
-		default:
-			result.Status = job.Unchecked
-		}
-		run.Report(result)
-	}
 	return &Matched{list: list, prefix: prefix, originator: cmp.Or(originator, list.Originator, "vendor"), visited: make([]bool, len(list.Entries))}, nil
 }
 

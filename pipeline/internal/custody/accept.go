@@ -27,6 +27,8 @@ const (
 	Change Decision = "change"
 	// Deaccession is a copy that is no longer kept.
 	Deaccession Decision = "deaccession"
+	// Problem is an open problem of a drive, a folder or a list that is to stay as it is.
+	Problem Decision = "problem"
 )
 
 // AcceptOptions say what is accepted, why, and by whom.
@@ -41,6 +43,10 @@ type AcceptOptions struct {
 	// To is where a file or folder has moved. Empty is where a sweep found it.
 	To             string
 	Reason, Person string
+	// Code names the kind of Problem.
+	Code string
+	// Force lets a Change put a faulty file in the place of a sound one.
+	Force bool
 }
 
 // acceptance is a decision at one path.
@@ -60,19 +66,22 @@ func Accept(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 	if strings.TrimSpace(options.Reason) == "" || strings.TrimSpace(options.Person) == "" {
 		return errors.New("a decision needs a reason and a person")
 	}
+	a := acceptance{run: run, catalogue: catalogue, options: options}
+	if options.Decision == Problem {
+		return a.acceptProblems(ctx)
+	}
 	unfit, known := map[Decision]string{
 		Move:        "no sweep has found it moved, so say where it is now",
 		Change:      "no check has found it changed; run `rollcall verify` first",
 		Deaccession: "no copy of it is on record",
 	}[options.Decision]
 	if !known {
-		return fmt.Errorf("unknown decision %q: choose %s, %s or %s", options.Decision, Move, Change, Deaccession)
+		return fmt.Errorf("unknown decision %q: choose %s, %s, %s or %s", options.Decision, Move, Change, Deaccession, Problem)
 	}
 	places, err := placesOf(ctx, catalogue, options.Subject)
 	if err != nil {
 		return err
 	}
-	a := acceptance{run: run, catalogue: catalogue, options: options}
 	if len(places) == 0 && options.Decision == Deaccession {
 		return a.deaccessionUnplaced(ctx)
 	}
@@ -159,7 +168,10 @@ func (a *acceptance) decideAll(ctx context.Context) (err error) {
 	if err = a.eachFitting(ctx, func(h *sink.Holding) error { return a.decide(ctx, h) }); err == nil {
 		a.analyzer.ReportUnusedPolicy()
 	}
-	return a.recorder.Close(ctx, err)
+	if err := a.recorder.Close(ctx, err); err != nil || a.options.Decision != Deaccession {
+		return err
+	}
+	return a.closeIfEmpty(ctx)
 }
 
 func (a *acceptance) decide(ctx context.Context, h *sink.Holding) error {

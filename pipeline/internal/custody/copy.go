@@ -1,6 +1,7 @@
 package custody
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,6 +29,8 @@ type Copying struct {
 	// draft is nil where a file has the name already. That file is adopted if it is the same.
 	draft storage.Draft
 	made  stream.Outcome
+	// again is the id of the copy, if it is on record and was found missing.
+	again int64
 	// failure is why there is no copy. It costs this file alone.
 	failure error
 }
@@ -40,19 +43,26 @@ var (
 // Begin starts the copy of an object. It returns an error only if the catalogue fails.
 func (t *Target) Begin(ctx context.Context, id uuid.UUID, sourcePath string) (*Copying, error) {
 	c, v := &Copying{target: t, path: t.pathFor(id, sourcePath)}, t.Drive.Volume
-	other, err := query.CopyAt(ctx, t.copies, t.Drive.ID, c.path)
-	if err != nil {
+	other, err := query.CopyAt(ctx, t.catalogue, t.Drive.ID, c.path)
+	if err := cmp.Or(err, t.markUnfinished(ctx)); err != nil {
 		return nil, err
 	}
 	switch _, absent := v.Stat(c.path); {
 	case other != nil:
 		c.failure = fmt.Errorf("that path is on record for another object, %s", other.Object)
+	case t.Drive.IsAway(c.path):
+		c.failure = errors.New("the disk that belongs there is not mounted")
 	case absent != nil:
 		c.draft = t.writer.Create(c.path)
 	case v.SharesBytes(c.path, t.source.Volume, sourcePath):
 		c.failure = errors.New("the file there is a hard link to the source, not a copy of it")
+	default:
+		var linked string
+		if linked, err = fixity.LinkedTo(ctx, t.run, t.catalogue, t.Drive, c.path, id); linked != "" {
+			c.failure = fmt.Errorf("the file there is a hard link to %s, not a further copy", linked)
+		}
 	}
-	return c, nil
+	return c, err
 }
 
 func (c *Copying) Write(p []byte) (int, error) {
@@ -120,16 +130,26 @@ func (c *Copying) Note(e *history.Entry, source sink.Copy) {
 		t.run.Report(job.Result{Drive: t.source.Name, Path: source.Path, Status: job.NotCopied, Message: to + ": " + c.failure.Error()})
 		return
 	}
-	e.Copies = append(e.Copies, sink.Copy{
-		Drive: d.ID, Object: source.Object, Path: c.path, Size: c.made.Info.Size, Modified: c.made.Info.Modified,
+	made := sink.Copy{
+		ID: c.again, Drive: d.ID, Object: source.Object, Path: c.path, Size: c.made.Info.Size, Modified: c.made.Info.Modified,
 		State: sink.OK, Dispute: source.Dispute, Waived: source.Waived, Checked: d.CheckTime, Good: d.CheckTime,
-	})
+	}
+	if c.again != 0 {
+		e.Updates = append(e.Updates, made)
+	} else {
+		e.Copies = append(e.Copies, made)
+	}
 	transfer := premis.Detail{Source: from, Destination: to, Drive: d.Name}
 	e.Event(source.Object, replication("", transfer, c.made))
-	if d.Settings.Layout == UUIDLayout {
+	if d.Settings.Layout == UUIDLayout && c.again == 0 {
 		e.Event(source.Object, premis.Event{Type: premis.FilenameChange, Details: history.Details("named after its identifier", transfer)})
 	}
-	t.run.Count(func(s *job.Summary) { s.Copied++ })
+	t.run.Count(func(s *job.Summary) {
+		s.Copied++
+		if c.made.Bypass == storage.NotBypassed {
+			s.Cached++
+		}
+	})
 }
 
 // replication records bytes that were written and then read back.
@@ -145,12 +165,15 @@ func replication(text string, transfer premis.Detail, readBack stream.Outcome) p
 // is a target that lacks it, it is copied from the same read. The caller stores the source's copy.
 func CheckAndCopy(ctx context.Context, slot *stream.Slot, e *history.Entry, source fixity.Copy, more hashing.Set, t *Target) (check fixity.Check, r job.Result, err error) {
 	var copying *Copying
-	if h := source.Holding; t != nil && !h.Also {
-		if copying, err = t.Begin(ctx, h.Object, h.Path); err != nil {
-			return check, r, err
-		}
-		defer copying.Discard()
+	if h := source.Holding; t != nil && h.Also {
+		copying, err = t.beginAgain(ctx, slot, e, h)
+	} else if t != nil {
+		copying, err = t.Begin(ctx, h.Object, h.Path)
 	}
+	if err != nil {
+		return check, r, err
+	}
+	defer copying.Discard()
 	if check, err = source.Compare(ctx, slot, digests.Cheapest(source.Recorded())|more, copying); err != nil {
 		return check, r, err
 	}

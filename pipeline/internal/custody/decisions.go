@@ -11,6 +11,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -139,6 +140,10 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 
 	e, id := a.run.NewEntry(), history.NewID()
 	record, content := a.analyzer.Describe(file)
+	if fault := worsening(old, record.Object, content); fault != "" && !a.options.Force {
+		check.Message = "not accepted: the new file is " + fault + ", and the recorded one is not (--force accepts it all the same)"
+		return held.Store(a.recorder, check)
+	}
 	e.Derive(history.NewID(), a.event(e, premis.Modification, premis.Detail{Source: a.nameOf(h.Path)}),
 		history.Relative{ID: h.Object, Object: old}, history.Relative{ID: id, Object: record.Object})
 	e.Accession(a.drive.Drive, h.Path, sink.Place{ID: id, Parent: h.Parent, Sequence: h.Sequence}, record)
@@ -146,6 +151,21 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 	e.Updates = append(e.Updates, h.Copy)
 	return a.recorder.Finish(e, job.Result{Path: h.Path, Status: job.Accepted, Findings: content.Findings,
 		Message: fmt.Sprintf("it is now object %s, derived from %s", id, h.Object)}, file.Read.Info.Size)
+}
+
+// worsening says how a new file is worse than the sound one whose place it would take, or is empty.
+func worsening(old, replacement *premis.Object, content job.Result) string {
+	switch was := old.Technical(); {
+	case analyze.StatusOf(was) != job.OK:
+		return ""
+	case job.Judge(content.Status).Damaged:
+		return string(content.Status)
+	case *replacement.Characteristics[0].Size == 0:
+		return "empty"
+	case was.Validity == premis.Valid && replacement.Technical().Validity != premis.Valid:
+		return "of no format that can be validated"
+	}
+	return ""
 }
 
 // waiveDispute keeps a file that matches its record, though not the vendor's list.

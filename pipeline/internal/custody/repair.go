@@ -78,7 +78,7 @@ func (r *repair) attach(ctx context.Context, id int64) (*drives.Drive, error) {
 	if i < 0 {
 		return nil, &drives.Unavailable{Drive: fmt.Sprint("number ", id), Status: job.Busy, Reason: "it was added during this run"}
 	}
-	d, err := drives.Attach(ctx, r.run, r.catalogue, r.all[i].Name, drives.Search{MayBeEmpty: true, ReadOnly: r.dryRun})
+	d, err := drives.Attach(ctx, r.run, r.catalogue, r.all[i].Name, drives.Search{ReadOnly: r.dryRun})
 	if r.failed[id] = err; err == nil {
 		r.open[id] = d
 	}
@@ -92,7 +92,7 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 	}
 	d, err := r.attach(ctx, recorded.ID)
 	if err != nil {
-		return errors.Join(drives.ReportUnavailable(r.run, err), fixity.ReportKnown(ctx, r.run, r.catalogue, recorded, time.Time{}))
+		return errors.Join(drives.ReportUnavailable(ctx, r.run, r.catalogue, err), fixity.ReportKnown(ctx, r.run, r.catalogue, recorded, time.Time{}))
 	}
 	troubled := r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true})
 	if r.dryRun {
@@ -109,7 +109,7 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 	if m.writer != nil {
 		err = errors.Join(err, m.writer.Close())
 	}
-	return drives.ReportUnavailable(r.run, recorder.Close(ctx, err))
+	return drives.ReportUnavailable(ctx, r.run, r.catalogue, recorder.Close(ctx, err))
 }
 
 func each(copies iter.Seq2[sink.Holding, error], do func(*sink.Holding) error) error {

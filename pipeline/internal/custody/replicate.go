@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -41,7 +41,7 @@ func Replicate(ctx context.Context, run *job.Run, catalogue sink.Catalogue, opti
 	}
 	defer t.Close()
 	tally, err := catalogue.Tally(ctx, source.ID, history.Now())
-	if err := cmp.Or(err, fixity.ReportKnown(ctx, run, catalogue, t.Drive.Drive, time.Time{})); err != nil {
+	if err != nil {
 		return err
 	}
 	run.Expect(tally.Files, tally.Bytes)
@@ -53,34 +53,56 @@ func Replicate(ctx context.Context, run *job.Run, catalogue sink.Catalogue, opti
 	if err != nil {
 		return err
 	}
-	group, groupCtx := run.Pool.Group(ctx)
-	return recorder.Close(ctx, group.Wait(t.copyAll(groupCtx, group, recorder)))
+	group, reading := run.Pool.Group(ctx)
+	if err = group.Wait(t.copyAll(reading, group, recorder)); err == nil {
+		err = t.reportUnrecorded(ctx, recorder)
+	}
+	if err := recorder.Close(ctx, err); err != nil {
+		return err
+	}
+	return cmp.Or(t.Settle(ctx, walk.Filter{}), t.ReportKnown(ctx))
 }
 
 func (t *Target) copyAll(ctx context.Context, group *stream.Group, recorder *job.Recorder) error {
-	for h, err := range t.copies.Copies(ctx, sink.CopyQuery{Drive: t.source.ID, AlsoOn: []int64{t.Drive.ID}}) {
-		if err != nil {
+	if err := cmp.Or(t.source.ReportPresent(t.run, recorder), t.Drive.ReportPresent(t.run, recorder)); err != nil {
+		return err
+	}
+	return each(t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.source.ID, AlsoOn: []int64{t.Drive.ID}}), func(h *sink.Holding) error {
+		has, err := t.Has(ctx, h)
+		switch {
+		case err != nil || !has && t.source.IsAway(h.Path):
 			return err
-		}
-		if h.Also {
+		case has:
 			t.run.Advance(1, h.Size)
 			t.run.Count(func(s *job.Summary) { s.AlreadyCopied++ })
 			if !query.IsGood(&h.Copy) {
 				t.run.Report(fixity.Known(t.source.Name, &h.Copy))
 			}
-			continue
+			return nil
 		}
-		err := group.Go(t.source.Volume.Device(), func(slot *stream.Slot) error {
+		return group.Go(t.source.Volume.Device(), func(slot *stream.Slot) error {
 			e := t.run.NewEntry()
-			check, result, err := CheckAndCopy(ctx, slot, e, fixity.Copy{Run: t.run, Drive: t.source, Holding: &h}, 0, t)
+			check, result, err := CheckAndCopy(ctx, slot, e, fixity.Copy{Run: t.run, Drive: t.source, Holding: h}, 0, t)
 			if err != nil {
 				return err
 			}
 			e.Updates = append(e.Updates, h.Copy)
 			return recorder.Finish(e, result, check.Read.Info.Size)
 		})
+	})
+}
+
+// reportUnrecorded names what is on the source and was left behind.
+func (t *Target) reportUnrecorded(ctx context.Context, recorder *job.Recorder) error {
+	for folder, err := range t.source.Unrecorded(ctx, t.catalogue, nil) {
+		if err == nil && folder.Err != nil {
+			_, err = recorder.RaiseUnlisted(folder)
+		}
 		if err != nil {
 			return err
+		}
+		for _, name := range folder.Files {
+			t.run.Report(job.Result{Drive: t.source.Name, Path: folder.Join(name), Status: job.Unrecorded, Message: "it is not on record, and so was not copied"})
 		}
 	}
 	return nil

@@ -8,13 +8,16 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"sync"
 
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -51,14 +54,19 @@ type Target struct {
 	// Under is the folder in which a mirror starts.
 	Under string
 
-	run    *job.Run
-	copies sink.CopyReader
-	source *drives.Drive
-	writer storage.Writer
+	run       *job.Run
+	catalogue sink.Catalogue
+	source    *drives.Drive
+	writer    storage.Writer
+	// wasUnfinished is set if an earlier run left the problem of an unfinished copy, and marked once
+	// this run has opened it.
+	wasUnfinished, marked bool
+	marking               sync.Once
+	markErr               error
 }
 
 // OpenTarget finds or adds the destination's drive, and locks it. The caller must close it.
-func OpenTarget(ctx context.Context, run *job.Run, store drives.Store, source *drives.Drive, to Destination) (*Target, error) {
+func OpenTarget(ctx context.Context, run *job.Run, store sink.Catalogue, source *drives.Drive, to Destination) (*Target, error) {
 	if err := mayWriteTo(ctx, run, store, to); err != nil {
 		return nil, err
 	}
@@ -70,13 +78,16 @@ func OpenTarget(ctx context.Context, run *job.Run, store drives.Store, source *d
 	if err != nil {
 		return nil, err
 	}
-	t := &Target{Drive: d, run: run, copies: store, source: source}
+	t := &Target{Drive: d, run: run, catalogue: store, source: source}
 	switch {
 	case d.Settings.Layout == "":
 		err = errSource(to, d.Drive)
 	case to.Layout != "" && to.Layout != d.Settings.Layout:
 		err = fmt.Errorf("drive %s has the %s layout, not %s", d.Name, d.Settings.Layout, to.Layout)
 	default:
+		t.wasUnfinished, err = t.isUnfinished(ctx)
+	}
+	if err == nil {
 		t.writer, err = v.Writer()
 	}
 	if err != nil {
@@ -84,7 +95,15 @@ func OpenTarget(ctx context.Context, run *job.Run, store drives.Store, source *d
 		return nil, err
 	}
 	run.Remark("Copies go to drive %s at %s, in the %s layout.", d.Name, d.Root, d.Settings.Layout)
+	if v.Device() == source.Volume.Device() {
+		run.Remark("Warning: %s and %s are on one device, so one failure can take both copies.", source.Name, d.Name)
+	}
 	return t, nil
+}
+
+func (t *Target) isUnfinished(ctx context.Context) (bool, error) {
+	tally, err := t.catalogue.Tally(ctx, t.Drive.ID, history.Now())
+	return slices.ContainsFunc(tally.Problems, func(p sink.Problem) bool { return p.Code == query.CopyUnfinished && p.Source == t.source.Name }), err
 }
 
 // mayWriteTo keeps copies off the drives that were taken in, and out of the place of a
@@ -106,12 +125,15 @@ func mayWriteTo(ctx context.Context, run *job.Run, store sink.DriveStore, to Des
 		return nil
 	}
 	offline := drives.Offline(expected[0].Name, to.Root+" is absent or empty (for a new disk there, give a new name with --as)")
+	offline.Unproven = paths.Resolved(expected[0].Root) != paths.Resolved(to.Root)
 	v, err := run.Open(to.Root)
 	if err != nil {
 		return offline
 	}
 	defer v.Close()
-	if empty, _ := walk.IsEmpty(v); empty && !slices.ContainsFunc(expected, func(d sink.Drive) bool { return d.Medium == v.Identity() }) {
+	if empty, _ := walk.IsEmpty(v); empty && !slices.ContainsFunc(expected, func(d sink.Drive) bool {
+		return d.Medium == v.Identity() || storage.Compare(d.Medium, v.Identity()) == storage.SameFolder
+	}) {
 		return offline
 	}
 	return nil

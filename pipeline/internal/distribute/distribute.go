@@ -4,6 +4,7 @@ package distribute
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/gob"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/units"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -82,6 +85,8 @@ type slicer struct {
 	current  Slice
 	// finished counts the files that workers have dealt with.
 	finished int64
+	// unfinished is set if a slice was given up, or had files that it could not check.
+	unfinished bool
 }
 
 // add puts a file into the current slice.
@@ -111,7 +116,7 @@ func (s *slicer) send(ctx context.Context, t task) (err error) {
 const NoWorker = "no worker can reach the drive"
 
 // follow starts the slices, and makes their outcomes the job's own.
-func follow(ctx context.Context, run *job.Run, spreader Spreader, slicers ...*slicer) error {
+func follow(ctx context.Context, run *job.Run, store drives.Store, spreader Spreader, slicers ...*slicer) error {
 	if err := spreader.Start(ctx); err != nil {
 		return err
 	}
@@ -128,19 +133,22 @@ func follow(ctx context.Context, run *job.Run, spreader Spreader, slicers ...*sl
 				losses = append(losses, l)
 			}
 			lost[l] += slice.Files
+			s.unfinished = s.unfinished || failure != NoWorker
 			return nil
 		}
 		outcome, err := decodeGob[sliceOutcome](encoded)
 		s.finished += outcome.Summary.Files
+		s.unfinished = s.unfinished || slices.ContainsFunc(outcome.Results, func(r job.Result) bool { return r.Message == fixity.NoDigest })
 		run.Merge(outcome.Summary, outcome.Results)
 		return err
 	})
 	for _, l := range losses {
 		result := job.Result{Drive: l.drive, Status: job.Unchecked, Message: fmt.Sprintf("%s not done: %s", units.Plural(lost[l], "file"), l.why)}
 		if l.why == NoWorker {
-			result.Status = job.Offline
+			err = cmp.Or(err, drives.ReportUnavailable(ctx, run, store, drives.Offline(l.drive, result.Message)))
+		} else {
+			run.Report(result)
 		}
-		run.Report(result)
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -22,8 +23,10 @@ import (
 type ingestTask struct {
 	Files  []plannedFile
 	Filter walk.Filter
-	// Listed is set if the plan saw every folder.
+	// Listed is set if the plan saw every folder, and all that an earlier ingest left unfinished.
 	Listed bool
+	// Began is when the plan was begun. Problems that were last seen before are over.
+	Began time.Time
 
 	Algorithms hashing.Set
 	Deep       bool
@@ -55,20 +58,22 @@ func Ingest(ctx context.Context, run *job.Run, catalogue sink.Catalogue, path st
 		return err
 	}
 	s := &slicer{run: run, spreader: spreader, drive: source.Drive.Drive, runID: in.Recorder.ID()}
-	if err := in.End(s.planIngest(reading, in, source)); err != nil {
+	if err = in.Wait(s.planIngest(reading, in, source)); err == nil {
+		err = in.ReportUnusedPolicy()
+	}
+	if err := in.Recorder.Close(ctx, err); err != nil {
 		return err
 	}
-	in.Analyzer.ReportUnusedPolicy()
 	if err := catalogue.UpdateDrive(ctx, source.Drive.Drive); err != nil {
 		return err
 	}
 	source.Drive.Unlock()
-	return follow(ctx, run, spreader, s)
+	return follow(ctx, run, catalogue, spreader, s)
 }
 
 func (s *slicer) planIngest(ctx context.Context, in *ingest.Ingest, source *ingest.Source) error {
-	a := in.Analyzer
-	t := ingestTask{Filter: source.Options.Filter, Algorithms: a.Algorithms, Deep: a.Deep, Validators: a.ValidatorNames()}
+	a, wasPartial := in.Analyzer, source.Drive.Settings.Partial
+	t := ingestTask{Began: in.Began(), Filter: source.Options.Filter, Algorithms: a.Algorithms, Deep: a.Deep, Validators: a.ValidatorNames()}
 	if a.Policy != nil {
 		t.PolicyName, t.PolicyText = a.Policy.Name(), a.Policy.Source()
 	}
@@ -93,7 +98,7 @@ func (s *slicer) planIngest(ctx context.Context, in *ingest.Ingest, source *inge
 	if err := send(); err != nil {
 		return err
 	}
-	t.Listed, s.current.Last = in.SawEveryFolder(), true
+	t.Listed, s.current.Last = in.Complete() && (in.SeesAll() || !wasPartial), true
 	return send()
 }
 
@@ -105,9 +110,12 @@ func (t *ingestTask) run(ctx context.Context, run *job.Run, catalogue sink.Catal
 		return err
 	}
 	if !last {
-		return in.End(t.addAll(reading, run, catalogue, in, source.Drive))
+		return in.Recorder.Close(ctx, in.Wait(t.addAll(reading, run, catalogue, in, source.Drive)))
 	}
-	if err := in.End(in.CheckRolls(reading)); err != nil || !intact || !t.Listed || !in.Complete() {
+	if err = in.Wait(in.CheckRolls(reading)); err == nil && intact && t.Listed {
+		err = in.Resolve(t.Began)
+	}
+	if err := in.Recorder.Close(ctx, err); err != nil || !intact || !t.Listed || !in.Complete() {
 		return err
 	}
 	source.Drive.Settings.Partial = false

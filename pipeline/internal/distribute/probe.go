@@ -57,11 +57,15 @@ func (r *Runner) open(ctx context.Context, run *job.Run, recorded sink.Drive, ro
 	if err != nil {
 		return nil, err
 	}
-	if err := r.confirm(ctx, run, recorded, v); err != nil {
-		_ = v.Close()
+	d := &drives.Drive{Drive: recorded, Volume: v, CheckTime: history.Now(), Unlock: func() {}}
+	if err = r.confirm(ctx, run, recorded, v); err == nil {
+		err = d.Begin(ctx, run, r.catalogue)
+	}
+	if err != nil {
+		d.Close()
 		return nil, err
 	}
-	return &drives.Drive{Drive: recorded, Volume: v, CheckTime: history.Now(), Unlock: func() {}}, nil
+	return d, nil
 }
 
 func (r *Runner) confirm(ctx context.Context, run *job.Run, d sink.Drive, v storage.Volume) error {

@@ -54,10 +54,10 @@ func Verify(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 		}
 		slicers = append(slicers, s)
 	}
-	err = follow(ctx, run, spreader, slicers...)
+	err = follow(ctx, run, catalogue, spreader, slicers...)
 	for _, s := range slicers {
 		if err == nil {
-			err = (&sweep.Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan, Drive: &drives.Drive{Drive: s.drive}}).Summarize(ctx, s.finished)
+			err = (&sweep.Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan, Drive: &drives.Drive{Drive: s.drive}}).Summarize(ctx, s.finished, s.unfinished)
 		}
 	}
 	return err
@@ -87,7 +87,8 @@ func (s *slicer) planSweep(ctx context.Context, copies sink.CopyReader, plan swe
 	return s.send(ctx, task{Sweep: &t})
 }
 
-// run checks a stretch. New files are left to the last slice, which looks for nothing else.
+// run checks a stretch. New files are left to the last slice, which also tries again the
+// copies whose last read failed.
 func (t *sweepTask) run(ctx context.Context, run *job.Run, catalogue sink.Catalogue, d *drives.Drive, last bool) (err error) {
 	d.CheckTime = t.Started
 	s := &sweep.Sweep{Run: run, Catalogue: catalogue, Drive: d,
@@ -100,15 +101,20 @@ func (t *sweepTask) run(ctx context.Context, run *job.Run, catalogue sink.Catalo
 	if t.After == nil {
 		budget = s.Plan.NewBudget(1)
 	}
-	if !last {
-		err = sweep.Check(ctx, run, budget, t.copies(ctx, s))
-		s.ReportLacking()
+	due := t.copies(ctx, s)
+	if last {
+		due = s.Retries(ctx)
 	}
+	err = sweep.Check(ctx, run, budget, due)
+	s.ReportLacking()
 	switch {
+	case err == nil && last && !budget.Spent():
+		err = s.Search(ctx)
 	case err == nil && s.NeedsSearch():
-		err = s.Search(ctx, func(job.Result) {})
-	case last && !budget.Spent():
-		err = s.Search(ctx, run.Report)
+		err = s.FindMoved(ctx)
+	}
+	if err == nil && last {
+		err = d.ReportPresent(run, s.Recorder)
 	}
 	return s.Recorder.Close(ctx, err)
 }

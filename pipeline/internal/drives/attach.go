@@ -3,6 +3,7 @@ package drives
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -17,8 +18,6 @@ type Search struct {
 	// At replaces the recorded root, and Force takes what is there for the drive.
 	At    string
 	Force bool
-	// MayBeEmpty accepts an empty folder, if its identity shows that it is the drive.
-	MayBeEmpty bool
 	// ReadOnly leaves the catalogue's idea of where the drive is alone.
 	ReadOnly bool
 }
@@ -29,8 +28,15 @@ func Attach(ctx context.Context, run *job.Run, store Store, name string, search 
 	if err != nil {
 		return nil, err
 	}
-	if d.Volume, err = Locate(ctx, run, store, d.Drive, search); err == nil && !search.ReadOnly {
-		err = d.relocate(ctx, run, store)
+	d.Volume, err = Locate(ctx, run, store, d.Drive, search)
+	if u, unavailable := errors.AsType[*Unavailable](err); unavailable {
+		u.Unproven = search.ReadOnly || search.At != "" && IsThere(ctx, run, store, d.Drive)
+	}
+	if err == nil && !search.ReadOnly {
+		err = d.relocate(ctx, run, store, search.Force)
+	}
+	if err == nil {
+		err = d.Begin(ctx, run, store)
 	}
 	if err != nil {
 		d.Close()
@@ -52,6 +58,12 @@ func Locate(ctx context.Context, run *job.Run, store Store, d sink.Drive, search
 	return v, nil
 }
 
+// IsThere reports whether a drive is at its recorded root.
+func IsThere(ctx context.Context, run *job.Run, store Store, d sink.Drive) bool {
+	v, err := Locate(ctx, run, store, d, Search{})
+	return err == nil && v.Close() == nil
+}
+
 // OpenRoot opens the place where a drive should be, or returns an *Unavailable.
 func OpenRoot(run *job.Run, d sink.Drive, root string) (storage.Volume, error) {
 	v, err := run.Open(root)
@@ -67,22 +79,23 @@ func Confirm(ctx context.Context, run *job.Run, store Store, d sink.Drive, v sto
 	switch {
 	case err != nil:
 		return Offline(d.Name, fmt.Sprintf("cannot list %s: %v", v.Root(), storage.Cause(err)))
-	case search.Force:
-		return nil
-	case empty && (!search.MayBeEmpty || !sameIdentity(d, v)):
+	case !v.Attached():
+		return Offline(d.Name, "the disk at "+v.Root()+" does not answer")
+	case empty && !search.Force && !sameIdentity(d, v):
 		return Offline(d.Name, v.Root()+" is empty, as a mount point without its drive is")
 	}
 
-	all, err := store.Drives(ctx)
-	if err != nil {
-		return err
-	}
-	other := slices.IndexFunc(all, func(other sink.Drive) bool { return other.ID != d.ID && sameIdentity(other, v) })
+	other, err := otherDriveIn(ctx, store, d, v)
 	switch ours := sameIdentity(d, v); {
-	case ours && other < 0:
+	case err != nil:
+		return err
+	case !ours && other != nil && (!search.Force || IsThere(ctx, run, store, *other)):
+		return Offline(d.Name, fmt.Sprintf("%s holds drive %s now", v.Root(), other.Name))
+	case search.Force || ours && other == nil:
 		return nil
-	case !ours && other >= 0:
-		return Offline(d.Name, fmt.Sprintf("%s holds drive %s now", v.Root(), all[other].Name))
+	case otherMedium(d, v):
+		return Offline(d.Name, v.Root()+" is on a different disk, by its file system's UUID or its serial number "+
+			"(if the drive's files have been moved to it, say so with `rollcall verify --force`)")
 	}
 
 	sample, err := store.Sample(ctx, d.ID, SampleSize)
@@ -96,8 +109,26 @@ func Confirm(ctx context.Context, run *job.Run, store Store, d sink.Drive, v sto
 		"(if it is this drive, check it with `rollcall verify --force`)")
 }
 
+// otherDriveIn returns another drive that has the volume's identity and still has copies, or nil.
+func otherDriveIn(ctx context.Context, store Store, d sink.Drive, v storage.Volume) (*sink.Drive, error) {
+	all, err := store.Drives(ctx)
+	for i, other := range all {
+		if other.ID == d.ID || !sameIdentity(other, v) {
+			continue
+		}
+		if used, err := HasCopies(ctx, store, other.ID, ""); used || err != nil {
+			return &all[i], err
+		}
+	}
+	return nil, err
+}
+
 func sameIdentity(d sink.Drive, v storage.Volume) bool {
-	return d.Medium != "" && d.Medium == v.Identity()
+	return storage.Compare(d.Medium, v.Identity()) == storage.SameFolder
+}
+
+func otherMedium(d sink.Drive, v storage.Volume) bool {
+	return storage.Compare(d.Medium, v.Identity()) == storage.OtherMedium
 }
 
 // KeepsIdentity reports whether a drive's recorded root opens, and has the identity on record.
@@ -108,20 +139,27 @@ func KeepsIdentity(run *job.Run, d sink.Drive) bool {
 		return false
 	}
 	defer v.Close()
-	return v.Identity() == d.Medium
+	return sameIdentity(d, v) || d.Medium == ""
 }
 
-// relocate stores where a recognized drive is now.
-func (d *Drive) relocate(ctx context.Context, run *job.Run, store sink.DriveStore) error {
+// relocate stores where a recognized drive is now. With force, it forgets the disks that were
+// mounted inside it.
+func (d *Drive) relocate(ctx context.Context, run *job.Run, store sink.DriveStore, force bool) error {
 	root, identity := d.Volume.Root(), d.Volume.Identity()
 	switch {
 	case d.Root != root:
 		run.Remark("Drive %s is now at %s (it was at %s).", d.Name, root, d.Root)
 	case d.Medium == "" && identity != "": // an imported drive, seen for the first time
+	case d.Medium != identity && sameIdentity(d.Drive, d.Volume):
+		// More may be known of it now, or less, as to a user who is not root.
+		identity = slices.MaxFunc([]string{d.Medium, identity}, func(a, b string) int { return len(a) - len(b) })
 	case d.Medium != identity:
 		run.Remark("Drive %s was recognized by its files: the folder or disk at %s is not the one last seen.", d.Name, d.Root)
-	default:
+	case !force:
 		return nil
+	}
+	if force {
+		d.Settings.Mounts = nil
 	}
 	d.Root, d.Medium = root, identity
 	return store.UpdateDrive(ctx, d.Drive)

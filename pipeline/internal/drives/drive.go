@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/locks"
@@ -23,6 +24,7 @@ type Store interface {
 	sink.Locker
 	sink.DriveStore
 	sink.CopyReader
+	sink.RunStore
 }
 
 // Drive is a recorded drive that a job has opened.
@@ -33,6 +35,19 @@ type Drive struct {
 	CheckTime time.Time
 	// Unlock releases the lock ahead of Close. It may be called twice.
 	Unlock func()
+
+	// wasEmpty is set if the folder, which is known to be the drive's, was empty from the start.
+	wasEmpty bool
+	// away are the folders inside the drive whose own disks are not there.
+	away []string
+	// mounts guards Settings.Mounts, which a walk adds to while files are read.
+	mounts sync.Mutex
+}
+
+// Begin readies a drive whose volume has been confirmed.
+func (d *Drive) Begin(ctx context.Context, run *job.Run, copies sink.CopyReader) error {
+	d.wasEmpty, _ = walk.IsEmpty(d.Volume) // Gone reports a drive that cannot be listed
+	return d.findAway(ctx, run, copies)
 }
 
 // Close closes the volume, and releases the lock.
@@ -49,7 +64,7 @@ func (d *Drive) Gone() bool {
 		return true
 	}
 	empty, err := walk.IsEmpty(d.Volume)
-	return empty || err != nil
+	return empty && !d.wasEmpty || err != nil
 }
 
 // ErrGone is the error for a drive that is Gone.
@@ -78,6 +93,9 @@ type Unavailable struct {
 	Drive  string
 	Status job.Status
 	Reason string
+	// Unproven keeps it out of the catalogue: the drive was looked for in another place than its
+	// own, or by a dry run.
+	Unproven bool
 }
 
 func (u *Unavailable) Error() string {
@@ -85,16 +103,31 @@ func (u *Unavailable) Error() string {
 }
 
 // Offline returns the error for a drive that is not there.
-func Offline(drive, reason string) error {
+func Offline(drive, reason string) *Unavailable {
 	return &Unavailable{Drive: drive, Status: job.Offline, Reason: reason}
 }
 
-// ReportUnavailable turns an *Unavailable into a result, and returns any other error.
-func ReportUnavailable(run *job.Run, err error) error {
+// ReportUnavailable turns an *Unavailable into a result and, for a drive that is offline, an open
+// problem. It returns any other error.
+func ReportUnavailable(ctx context.Context, run *job.Run, store Store, err error) error {
 	u, is := errors.AsType[*Unavailable](err)
 	if !is {
 		return err
 	}
-	run.Report(job.Result{Drive: u.Drive, Status: u.Status, Message: u.Reason})
-	return nil
+	result := job.Result{Drive: u.Drive, Status: u.Status, Message: u.Reason}
+	run.Report(result)
+	if u.Status != job.Offline || u.Unproven {
+		return nil
+	}
+	found, err := query.SelectDrives(ctx, store, u.Drive)
+	if err != nil {
+		return err
+	}
+	// A drive without copies has nothing that its absence would put in doubt.
+	if used, err := HasCopies(ctx, store, found[0].ID, ""); !used {
+		return err
+	}
+	e := run.NewEntry()
+	job.Raise(e, found[0], sink.Problem{Code: query.DriveAbsent}, result)
+	return run.CommitProblems(ctx, store, e)
 }

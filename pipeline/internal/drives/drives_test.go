@@ -40,7 +40,7 @@ func TestOnlyTheDriveItselfIsThere(t *testing.T) {
 				if err == nil {
 					d.Close()
 				}
-				return drives.ReportUnavailable(run, err)
+				return drives.ReportUnavailable(ctx, run, catalogue, err)
 			})
 		})
 	}

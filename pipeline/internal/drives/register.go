@@ -31,7 +31,7 @@ func Register(ctx context.Context, run *job.Run, store Store, v storage.Volume, 
 		return nil, err
 	}
 	d.Volume = v
-	if err := d.relocate(ctx, run, store); err != nil {
+	if err := cmp.Or(d.relocate(ctx, run, store, false), d.Begin(ctx, run, store)); err != nil {
 		d.Close()
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func findOrAdd(ctx context.Context, run *job.Run, store Store, v storage.Volume,
 			name == "" && likeness(d, v) == 0 && d.Name != settings.Label && d.Settings.Label != settings.Label {
 			continue
 		}
-		same, err := recognizes(ctx, run, store, all, d, v, name != "")
+		same, err := recognizes(ctx, run, store, d, v, name != "")
 		if same || err != nil {
 			return d.Name, err
 		}
@@ -71,6 +71,9 @@ func findOrAdd(ctx context.Context, run *job.Run, store Store, v storage.Volume,
 		}
 	}
 
+	if err := refuseOverlap(ctx, run, store, all, v, settings); err != nil {
+		return "", err
+	}
 	wanted := cmp.Or(name, settings.Label)
 	added := sink.Drive{Name: wanted, Root: v.Root(), Medium: v.Identity(), Settings: settings}
 	if err = add(ctx, store, &added, history.NewEntry(run.Options.Agents())); err == nil && added.Name != wanted {
@@ -92,23 +95,28 @@ func likeness(d sink.Drive, v storage.Volume) int {
 // With no more files than this, all of them differing is no sign of another disk.
 const fewFiles = 3
 
-func recognizes(ctx context.Context, run *job.Run, store Store, all []sink.Drive, d sink.Drive, v storage.Volume, named bool) (bool, error) {
+func recognizes(ctx context.Context, run *job.Run, store Store, d sink.Drive, v storage.Volume, named bool) (bool, error) {
 	sample, err := store.Sample(ctx, d.ID, SampleSize)
 	if err != nil {
 		return false, err
 	}
+	other, err := otherDriveIn(ctx, store, d, v)
 	switch {
-	case sameIdentity(d, v):
+	case err != nil:
+		return false, err
+	case sameIdentity(d, v) && (len(sample) > 0 || other == nil):
 		// A staging folder that was emptied and filled again is a different drive.
 		if named || len(sample) <= fewFiles || sample[0].State.Damaged() || sharesAnyFile(ctx, v, sample) {
 			return true, ctx.Err()
 		}
-	case slices.ContainsFunc(all, func(other sink.Drive) bool { return sameIdentity(other, v) }):
+	case other != nil || otherMedium(d, v):
 		return false, nil
 	case d.Medium != "" && KeepsIdentity(run, d):
 		return false, nil // the drive is still where it was, so at best this is a copy of it
 	case len(sample) == 0:
-		return named || d.Root == v.Root(), nil
+		// A drive whose copies have all been let go matches no new disk.
+		used, err := HasCopies(ctx, store, d.ID, "")
+		return named || d.Root == v.Root() && (used || d.Settings.Partial || d.Settings.Layout != "" && d.Medium == ""), err
 	}
 	return holdsSample(ctx, run, d, v, sample)
 }

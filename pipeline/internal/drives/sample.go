@@ -19,7 +19,7 @@ const SampleSize = 9
 // the read-me that a vendor puts on every drive could carry the vote.
 func holdsSample(ctx context.Context, run *job.Run, d sink.Drive, v storage.Volume, sample []sink.Holding) (bool, error) {
 	// Size and time will do where nothing speaks against this being the same medium.
-	trustTimes := d.Medium == v.Identity() && d.Root == v.Root()
+	trustTimes := (sameIdentity(d, v) || d.Medium == v.Identity()) && d.Root == v.Root()
 	var files int
 	var bytes, total int64
 	for _, h := range sample {

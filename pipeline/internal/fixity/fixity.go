@@ -3,12 +3,14 @@
 package fixity
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
@@ -28,6 +30,8 @@ type Check struct {
 	// compared are the algorithms that both the record and the read have.
 	compared hashing.Set
 	mismatch *hashing.Mismatch
+	// badRecord is a digest that the file fails, although it matches all the others.
+	badRecord *hashing.Mismatch
 }
 
 // Unread reports whether the file could not be opened or read, as when its drive has gone.
@@ -49,21 +53,44 @@ func (c Copy) Compare(ctx context.Context, slot *stream.Slot, algorithms hashing
 	if algorithms&c.Recorded().Algorithms() == 0 {
 		return Check{Status: job.Unchecked, Message: NoDigest}, nil
 	}
+	unmounted := Check{Status: job.Unchecked, Message: "the disk that it is on is not mounted"}
+	if c.Drive.IsAway(c.Holding.Path) {
+		return unmounted, nil
+	}
 	request := stream.Request{Volume: c.Drive.Volume, Path: c.Holding.Path, Mode: storage.Uncached,
 		Algorithms: algorithms, Tee: tee, Progress: c.Run.BytesRead()}
 	first, err := c.read(ctx, slot, request)
+	if err == nil && first.Unread() && c.Drive.LostMount(c.Run, c.Holding.Path) {
+		return unmounted, nil
+	}
 	if err != nil || first.Status != job.Changed {
 		return first, err
 	}
 	// A cable or memory can flip a bit too, and that is no reason to replace the file. A budget
 	// that runs out does not stop this read: a mismatch must not be dropped.
 	request.Tee, request.Progress = nil, nil
+	request.Algorithms |= c.Recorded().Algorithms()
 	second, err := c.read(c.Run.Context, slot, request)
-	if second.Status == job.OK {
+	_, unsteady := second.Read.Digests.Compare(first.Read.Digests)
+	switch failed := c.failedDigests(second.Read.Digests); {
+	case second.Status == job.OK:
 		first.Status = job.Unstable
 		first.Message = "the first read differed from the record and the second did not: suspect the disk, cable or memory"
+	case unsteady == nil && failed.Len() == 1 && second.compared != failed:
+		// No damage to a file leaves a digest as it was.
+		return Check{Read: second.Read, Status: job.OK, compared: second.compared &^ failed, badRecord: second.mismatch}, err
 	}
 	return first, err
+}
+
+func (c Copy) failedDigests(found hashing.Digests) (failed hashing.Set) {
+	recorded := c.Recorded()
+	for a := range (found.Algorithms() & recorded.Algorithms()).Each() {
+		if found.Get(a) != recorded.Get(a) {
+			failed |= hashing.SetOf(a)
+		}
+	}
+	return failed
 }
 
 // NoDigest is the message for a copy that cannot be compared with anything.
@@ -105,6 +132,12 @@ func (c Copy) Note(e *history.Entry, check Check) job.Result {
 		e.Checks = append(e.Checks, passed)
 		if check.Read.Bypass == storage.NotBypassed {
 			c.Run.Count(func(s *job.Summary) { s.Cached++ })
+		}
+		if m := check.badRecord; m != nil {
+			result.Status, result.Message = job.Unchecked, fmt.Sprintf("the catalogue is damaged, not the file: it matches its other digests, "+
+				"but its %s is on record as %s (run `rollcall audit`)", m.Algorithm.Label(), m.Expected)
+			result = job.Raise(e, d.Drive, sink.Problem{Code: query.CatalogueDamaged, Path: h.Path, Item: m.Expected}, result)
+			result.Status = cmp.Or(result.Status, job.OK)
 		}
 		return WithDispute(result, &h.Copy)
 	}
@@ -165,4 +198,37 @@ func ReportKnown(ctx context.Context, run *job.Run, copies sink.CopyReader, d si
 		}
 	}
 	return nil
+}
+
+// Confirm checks copies in which a job that is no sweep has seen damage, so that it goes on record.
+func Confirm(ctx context.Context, run *job.Run, store drives.Store, driveName string, paths []string) error {
+	d, err := drives.Attach(ctx, run, store, driveName, drives.Search{})
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	recorder, err := run.Record(ctx, store, "confirm", d.Drive)
+	if err != nil {
+		return err
+	}
+	return recorder.Close(ctx, run.Pool.Do(ctx, d.Volume.Device(), func(slot *stream.Slot) error {
+		for _, path := range paths {
+			// The record is read again, now that the drive is locked.
+			h, err := query.CopyAt(ctx, store, d.ID, path)
+			if h == nil || err != nil {
+				return err
+			}
+			e, held := run.NewEntry(), Copy{Run: run, Drive: d, Holding: h}
+			check, err := held.Compare(ctx, slot, digests.Cheapest(held.Recorded()), nil)
+			if err != nil || check.Unread() && d.Gone() {
+				return cmp.Or(err, d.ErrGone())
+			}
+			held.Note(e, check)
+			e.Updates = append(e.Updates, h.Copy)
+			if err := recorder.Add(e); err != nil {
+				return err
+			}
+		}
+		return nil
+	}))
 }

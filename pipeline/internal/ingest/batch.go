@@ -2,9 +2,12 @@ package ingest
 
 import (
 	"context"
+	"maps"
 	"path/filepath"
+	"slices"
 
 	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -19,11 +22,11 @@ type Transfer struct {
 
 // RunBatch is the work of pipeline.IngestBatch.
 func RunBatch(ctx context.Context, run *job.Run, catalogue sink.Catalogue, transfers []Transfer, options Options) error {
-	sharing, reported := map[string]int{}, map[int64]bool{}
+	sharing, targets := map[string]int{}, map[string]*custody.Target{}
 	for _, t := range transfers {
 		sharing[paths.Resolved(t.Destination)]++
 	}
-	return EachTransfer(ctx, run, transfers, options, func(path string, options Options) error {
+	err := EachTransfer(ctx, run, catalogue, transfers, options, func(path string, options Options) error {
 		s, err := Open(ctx, run, catalogue, path, options)
 		if err != nil {
 			return err
@@ -32,27 +35,36 @@ func RunBatch(ctx context.Context, run *job.Run, catalogue sink.Catalogue, trans
 		if s.target != nil && sharing[paths.Resolved(options.CopyTo.Root)] > 1 {
 			s.target.Under = filepath.Base(paths.Resolved(path))
 		}
-		if s.target != nil && !reported[s.target.Drive.ID] {
-			reported[s.target.Drive.ID] = true
-			if err := s.reportTarget(ctx, run, catalogue); err != nil {
-				return err
-			}
+		if s.target != nil {
+			targets[s.target.Drive.Name] = s.target
 		}
 		return takeIn(ctx, run, catalogue, s)
 	})
+	for _, name := range slices.Sorted(maps.Keys(targets)) {
+		if err == nil {
+			err = targets[name].ReportKnown(ctx)
+		}
+	}
+	return err
 }
 
-// EachTransfer calls ingest for each row. A row that fails is one result.
-func EachTransfer(ctx context.Context, run *job.Run, transfers []Transfer, options Options, ingest func(string, Options) error) error {
+// EachTransfer calls ingest for each row. A row that fails is one open problem.
+func EachTransfer(ctx context.Context, run *job.Run, store drives.Store, transfers []Transfer, options Options, ingest func(string, Options) error) error {
 	for _, t := range transfers {
 		options.Drive, options.Arrangement = "", t.Arrangement
 		options.CopyTo = custody.Destination{Root: t.Destination, Layout: options.CopyTo.Layout}
-		err := drives.ReportUnavailable(run, ingest(t.Source, options))
+		err := drives.ReportUnavailable(ctx, run, store, ingest(t.Source, options))
 		if ctx.Err() != nil {
 			return err
 		}
-		if err != nil {
-			run.Report(job.Result{Path: t.Source, Status: job.Unreadable, Message: err.Error()})
+		if err == nil {
+			continue
+		}
+		e := run.NewEntry()
+		run.Report(job.Raise(e, sink.Drive{}, sink.Problem{Code: query.SourceUnreadable, Path: paths.Resolved(t.Source)},
+			job.Result{Path: t.Source, Status: job.Unreadable, Message: err.Error()}))
+		if err := run.CommitProblems(ctx, store, e); err != nil {
+			return err
 		}
 	}
 	return nil

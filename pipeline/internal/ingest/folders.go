@@ -12,6 +12,8 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -32,6 +34,10 @@ func (in *Ingest) Rolls(ctx context.Context) iter.Seq2[*Roll, error] {
 			return
 		}
 		for folder := range walk.Tree(in.drive.Volume, in.source.Options.Filter) {
+			if in.drive.IsAway(folder.Path) {
+				in.unlisted.Store(true)
+				continue
+			}
 			if roll, err := w.enter(ctx, folder); !yield(roll, err) || err != nil {
 				return
 			}
@@ -53,12 +59,14 @@ func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
 	if err != nil || len(top) == 0 {
 		return nil, cmp.Or(err, fmt.Errorf("the entity of drive %s is gone from the catalogue", in.drive.Name))
 	}
-	w := &walker{in: in, entities: map[string]folderEntity{"": {id: in.drive.Entity, stored: &top[0]}}, movedTo: map[string]bool{}}
-	for h, err := range in.catalogue.Copies(ctx, sink.CopyQuery{Drive: in.drive.ID, Troubled: true}) {
-		if err != nil {
-			return nil, err
-		}
-		w.movedTo[h.MovedTo] = true
+	w := &walker{in: in, entities: map[string]folderEntity{"": {id: in.drive.Entity, stored: &top[0]}}}
+	w.movedTo, err = drives.MovedTo(ctx, in.catalogue, in.drive.ID)
+	err = cmp.Or(err, in.settleSource(), in.drive.ReportPresent(in.run, in.Recorder), in.source.list.Begin(in.run, in.Recorder))
+	if t := in.source.target; t != nil {
+		err = cmp.Or(err, t.Drive.ReportPresent(in.run, in.Recorder))
+	}
+	if err != nil {
+		return nil, err
 	}
 	return w, in.arrange(ctx, top[0].Place, in.source.Options.Arrangement)
 }
@@ -66,13 +74,9 @@ func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
 func (w *walker) enter(ctx context.Context, folder *walk.Folder) (*Roll, error) {
 	in, entity := w.in, w.entities[folder.Path]
 	delete(w.entities, folder.Path)
-	if folder.Err != nil {
-		in.unlisted.Store(true)
-		if in.drive.Gone() {
-			return nil, in.drive.ErrGone()
-		}
+	if err := in.noteFolder(ctx, folder); err != nil {
+		return nil, err
 	}
-	in.run.ReportFolder(in.drive.Name, folder.Shown(), folder)
 	roll, err := in.newRoll(ctx, folder, entity)
 	if err != nil {
 		return nil, err
@@ -86,10 +90,32 @@ func (w *walker) enter(ctx context.Context, folder *walk.Folder) (*Roll, error) 
 	}
 	// The mark comes before the first new file, so that a run that is killed leaves it.
 	if !in.drive.Settings.Partial && roll.hasNewFiles() {
-		in.drive.Settings.Partial = true
+		in.drive.Settings.Partial, in.drive.Settings.PartialSince = true, history.Now()
 		err = in.catalogue.UpdateDrive(ctx, in.drive.Drive)
 	}
 	return roll, err
+}
+
+// noteFolder deals with what the listing itself showed.
+func (in *Ingest) noteFolder(ctx context.Context, folder *walk.Folder) error {
+	in.run.CountSkipped(folder)
+	if in.drive.NoteMount(folder) {
+		if err := in.catalogue.UpdateDrive(ctx, in.drive.Drive); err != nil {
+			return err
+		}
+	}
+	if folder.Err == nil {
+		return nil
+	}
+	in.unlisted.Store(true)
+	if in.drive.Gone() {
+		return in.drive.ErrGone()
+	}
+	open, err := in.Recorder.RaiseUnlisted(folder)
+	if open {
+		in.incomplete.Store(true)
+	}
+	return err
 }
 
 // subFolders records the new ones, renumbers the others, and notices those that are gone.

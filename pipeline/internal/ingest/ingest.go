@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"sync/atomic"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -38,26 +39,30 @@ func Run(ctx context.Context, run *job.Run, catalogue sink.Catalogue, path strin
 		return err
 	}
 	defer source.Close()
-	if err := source.reportTarget(ctx, run, catalogue); err != nil {
+	if err := takeIn(ctx, run, catalogue, source); err != nil || source.target == nil {
 		return err
 	}
-	return takeIn(ctx, run, catalogue, source)
+	return source.target.ReportKnown(ctx)
 }
 
 func takeIn(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source *Source) error {
 	defer run.ExpectTree(ctx, source.Drive.Volume, source.Options.Filter)()
+	wasPartial := source.Drive.Settings.Partial
 	in, reading, err := Begin(ctx, run, catalogue, source)
 	if err != nil {
 		return err
 	}
-	if err := in.End(in.addAll(reading)); err != nil {
+	if err = in.Wait(in.addAll(reading)); err == nil && ctx.Err() == nil {
+		err = cmp.Or(in.ReportUnusedPolicy(), in.Resolve(in.began))
+		source.Drive.Settings.Partial = !in.Complete() || wasPartial && !in.SeesAll()
+	}
+	if err := in.Recorder.Close(ctx, err); err != nil {
 		return err
 	}
-	in.Analyzer.ReportUnusedPolicy()
-	if ctx.Err() == nil {
-		source.Drive.Settings.Partial = !in.Complete()
+	if err := catalogue.UpdateDrive(ctx, source.Drive.Drive); err != nil || source.target == nil {
+		return err
 	}
-	return catalogue.UpdateDrive(ctx, source.Drive.Drive)
+	return source.target.Settle(ctx, source.Options.Filter)
 }
 
 // Ingest is the taking in of one source.
@@ -71,15 +76,18 @@ type Ingest struct {
 	drive     *drives.Drive
 	readers   *stream.Group
 	identify  *analyze.Queue[*NewFile]
-	// incomplete is set if a file that is not on record could not be read, and unlisted if a
-	// folder could not be listed.
+	// incomplete is set if a new file or a folder could not be read, unless a person has accepted
+	// that, and unlisted if any folder could not be listed.
 	incomplete, unlisted atomic.Bool
+	unvalidated          atomic.Bool
+	began                time.Time
 }
 
 // Begin starts the stages: readers, identification and the recorder. The context that it returns
-// is for feeding them, and ends with the first error. The caller must call End.
+// is for feeding them, and ends with the first error. The caller must call Wait, and then close
+// the recorder.
 func Begin(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source *Source) (in *Ingest, reading context.Context, err error) {
-	in = &Ingest{run: run, catalogue: catalogue, source: source, drive: source.Drive}
+	in = &Ingest{run: run, catalogue: catalogue, source: source, drive: source.Drive, began: history.Now()}
 	if in.Analyzer, err = analyze.New(run, source.Options.Analysis); err != nil {
 		return nil, nil, err
 	}
@@ -91,18 +99,14 @@ func Begin(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source *
 	return in, reading, nil
 }
 
-// End waits for each stage in turn, so that all that was read is committed.
-func (in *Ingest) End(err error) error {
-	err = in.readers.Wait(err)
-	err = in.identify.Close(err)
-	return in.Recorder.Close(in.run.Context, err)
-}
+// Wait waits for each stage in turn, until all that was read is with the recorder.
+func (in *Ingest) Wait(err error) error { return in.identify.Close(in.readers.Wait(err)) }
+
+// Began returns when the ingest began.
+func (in *Ingest) Began() time.Time { return in.began }
 
 // Complete reports whether nothing was found that could not be recorded.
-func (in *Ingest) Complete() bool { return !in.incomplete.Load() && in.SawEveryFolder() }
-
-// SawEveryFolder reports whether the walk so far could list them all.
-func (in *Ingest) SawEveryFolder() bool { return !in.unlisted.Load() }
+func (in *Ingest) Complete() bool { return !in.incomplete.Load() }
 
 // addAll sends each new file to be read, and then accounts for the rest of the vendor's list.
 func (in *Ingest) addAll(ctx context.Context) error {
@@ -119,7 +123,7 @@ func (in *Ingest) addAll(ctx context.Context) error {
 			return err
 		}
 	}
-	return in.source.list.Finish(ctx, in.run, in.readers, in.drive, in.Recorder, in.source.Options.Filter, in.SawEveryFolder())
+	return in.source.list.Finish(ctx, in.run, in.readers, in.drive, in.source.Options.Filter, !in.unlisted.Load())
 }
 
 // NewFile is a file that is not on record, on its way through the stages.
@@ -162,8 +166,7 @@ func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) error
 	case err != nil && !in.drive.Volume.Attached():
 		return in.drive.ErrGone()
 	case err != nil:
-		in.incomplete.Store(true)
-		return cmp.Or(in.Recorder.Finish(in.run.NewEntry(), job.Unread(in.drive.Name, f.Path, err), 0), in.release(f.roll))
+		return cmp.Or(in.noteUnread(f.Path, err), in.release(f.roll))
 	}
 	if err := f.copying.Finish(ctx, slot, examined.Read); err != nil {
 		return err
@@ -198,7 +201,8 @@ func (in *Ingest) record(examined *analyze.File, f *NewFile) error {
 	original := e.Accession(in.drive.Drive, f.Path, f.Place, described)
 	in.run.CPU.Release(1)
 
-	result = f.listing.Compare(e, original, read.Digests, result)
+	in.noteUnvalidated(e, result)
+	result = f.listing.Compare(e, original, read, result)
 	f.copying.Note(e, *original)
 	in.run.Count(func(s *job.Summary) { s.Added++ })
 	if err := in.Recorder.Finish(e, result, read.Info.Size); err != nil {

@@ -67,13 +67,16 @@ func (in *Ingest) revisit(ctx context.Context, device string, h *sink.Holding) (
 	}
 	info, err := in.drive.Volume.Stat(h.Path)
 	suspect := err != nil || info.Size != h.Size || !info.Modified.Equal(h.Modified) || h.State != sink.OK
-	lacksCopy, lacksDigest := in.source.target != nil && !h.Also, listing.Algorithms()&^recorded.Algorithms() != 0
-	if suspect || lacksCopy || lacksDigest || in.Analyzer.NeedsExamining(h) {
+	lacks, err := in.lacksAnything(ctx, h, listing)
+	if err != nil {
+		return err
+	}
+	if suspect || lacks {
 		return in.recheck(ctx, device, h, listing)
 	}
 
 	e, dispute := in.run.NewEntry(), h.Dispute
-	result := listing.Compare(e, &h.Copy, recorded, fixity.WithDispute(in.Analyzer.Review(e, h, nil), &h.Copy))
+	result := listing.Compare(e, &h.Copy, stream.Outcome{Digests: recorded}, fixity.WithDispute(in.Analyzer.Review(e, h, nil), &h.Copy))
 	if h.Dispute != dispute {
 		e.Updates = append(e.Updates, h.Copy)
 	}
@@ -90,6 +93,19 @@ func (in *Ingest) revisit(ctx context.Context, device string, h *sink.Holding) (
 		in.run.Report(result)
 	}
 	return in.Recorder.Add(e)
+}
+
+// lacksAnything reports whether this run asks for something that takes a read of a recorded file.
+func (in *Ingest) lacksAnything(ctx context.Context, h *sink.Holding, listing checklist.Listing) (bool, error) {
+	if in.Analyzer.NeedsExamining(h) || listing.Algorithms()&^digests.Of(h.Fixity).Algorithms() != 0 {
+		return true, nil
+	}
+	if t := in.source.target; t != nil {
+		if has, err := t.Has(ctx, h); !has || err != nil {
+			return true, err
+		}
+	}
+	return listing.AwaitsMedium(ctx, in.catalogue, h)
 }
 
 // recheck holds a file to its record. If it passes, it also gets what it still lacks: a copy,
@@ -109,8 +125,14 @@ func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, l
 		}
 		if err != nil {
 			result = job.Unread(in.drive.Name, h.Path, err)
+			in.noteUnvalidated(e, job.Result{Path: h.Path, Status: job.Unchecked})
 		} else if check.Status == job.OK {
-			result = listing.Compare(e, &h.Copy, check.Read.Digests, fixity.WithDispute(in.Analyzer.Review(e, h, examined), &h.Copy))
+			reviewed := in.Analyzer.Review(e, h, examined)
+			in.noteUnvalidated(e, reviewed)
+			if reviewed.Status != job.OK || result.Status != job.Unchecked {
+				result = fixity.WithDispute(reviewed, &h.Copy)
+			}
+			result = listing.Compare(e, &h.Copy, check.Read, result)
 		}
 		e.Updates = append(e.Updates, h.Copy)
 		return in.Recorder.Finish(e, result, check.Read.Info.Size)
@@ -136,7 +158,7 @@ func (in *Ingest) absentFolder(ctx context.Context, path string) error {
 
 // absent deals with a recorded file that the walk did not come across.
 func (in *Ingest) absent(ctx context.Context, h *sink.Holding) error {
-	if walk.Excludes(in.source.Options.Filter, h.Path) {
+	if walk.Excludes(in.source.Options.Filter, h.Path) || in.drive.IsAway(h.Path) {
 		return nil
 	}
 	listing := in.source.list.Visit(h.Path)

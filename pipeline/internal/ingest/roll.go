@@ -160,7 +160,9 @@ func (in *Ingest) CheckRolls(ctx context.Context) error {
 		if err := cmp.Or(err, in.eachRecorded(ctx, roll, func(int, *sink.Holding) error { return nil })); err != nil {
 			return err
 		}
-		if roll.hasNewFiles() {
+		if slices.ContainsFunc(roll.members, func(m member) bool {
+			return !m.recorded && !query.IsAccepted(in.drive.Drive, sink.Problem{Code: query.FileUnreadable, Path: folder.Join(m.name)})
+		}) {
 			in.incomplete.Store(true)
 		}
 		if err := in.release(roll); err != nil {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/storage"
@@ -14,7 +13,6 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -30,7 +28,7 @@ type Source struct {
 
 // Open checks the options, reads the vendor's list, and registers and locks the drive and any
 // destination. The caller must close the source.
-func Open(ctx context.Context, run *job.Run, store drives.Store, path string, options Options) (s *Source, err error) {
+func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, options Options) (s *Source, err error) {
 	if err := cmp.Or(options.Filter.Validate(), output.CheckCatalogue(store.Location(), path)); err != nil {
 		return nil, err
 	}
@@ -66,14 +64,6 @@ func (s *Source) Close() {
 		s.target.Close()
 	}
 	s.Drive.Close()
-}
-
-// reportTarget keeps the destination's known damage in view.
-func (s *Source) reportTarget(ctx context.Context, run *job.Run, copies sink.CopyReader) error {
-	if s.target == nil {
-		return nil
-	}
-	return fixity.ReportKnown(ctx, run, copies, s.target.Drive.Drive, time.Time{})
 }
 
 // openVolume refuses a folder with nothing to take in, before anything is recorded of it.

@@ -25,7 +25,7 @@ const (
 type Recorder struct {
 	run   *Run
 	store sink.RunStore
-	drive string
+	drive sink.Drive
 	row   sink.Run
 	// files, bytes and problems become the row's totals.
 	files, bytes, problems atomic.Int64
@@ -50,7 +50,7 @@ func (run *Run) Record(ctx context.Context, store sink.RunStore, command string,
 		}
 	})
 	r := &Recorder{
-		run: run, store: store, drive: drive.Name,
+		run: run, store: store, drive: drive,
 		row:     sink.Run{Command: command, Drive: drive.ID, Agent: run.Program(), Started: history.Now()},
 		pending: &sink.Batch{Agents: run.agents},
 		full:    make(chan struct{}, 1), closing: make(chan struct{}), closed: make(chan struct{}),
@@ -66,6 +66,9 @@ func (run *Run) Record(ctx context.Context, store sink.RunStore, command string,
 
 // ID returns the id of the run in the catalogue.
 func (r *Recorder) ID() int64 { return r.row.ID }
+
+// Drive returns the drive as it was when the run began.
+func (r *Recorder) Drive() sink.Drive { return r.drive }
 
 // Files returns the number of files that have been finished.
 func (r *Recorder) Files() int64 { return r.files.Load() }
@@ -85,7 +88,7 @@ func (r *Recorder) Finish(e *history.Entry, result Result, bytes int64) error {
 	if Judge(result.Status) != (query.Verdict{}) {
 		r.problems.Add(1)
 	}
-	result.Drive = r.drive
+	result.Drive = r.drive.Name
 	r.run.Finish(result, bytes)
 	return nil
 }

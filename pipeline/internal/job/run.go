@@ -118,6 +118,11 @@ func (r *Run) ReportFolder(drive, shownAs string, folder *walk.Folder) {
 	if folder.Err != nil {
 		r.Report(Unlisted(drive, shownAs, folder.Err))
 	}
+	r.CountSkipped(folder)
+}
+
+// CountSkipped counts what the walk left out of a folder.
+func (r *Run) CountSkipped(folder *walk.Folder) {
 	r.Count(func(s *Summary) {
 		for _, skipped := range folder.Skipped {
 			switch skipped.Reason {

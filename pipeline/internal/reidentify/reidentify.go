@@ -8,6 +8,7 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -45,7 +46,7 @@ func Run(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options Op
 	r := &reidentification{run: run, catalogue: catalogue, dryRun: options.DryRun}
 	r.analyzer, err = analyze.New(run, options.Analysis)
 	for i := 0; err == nil && i < len(chosen); i++ {
-		err = drives.ReportUnavailable(run, r.onDrive(ctx, chosen[i].Name))
+		err = drives.ReportUnavailable(ctx, run, catalogue, r.onDrive(ctx, chosen[i].Name))
 	}
 	return err
 }
@@ -91,6 +92,18 @@ func (r *reidentification) read(ctx context.Context, slot *stream.Slot, h *sink.
 		result.Status, result.Message = job.Changed, mismatch.Error()
 	default:
 		return r.identify.Add(ctx, file, h)
+	}
+	if !r.dryRun {
+		// A check that is not stored would be forgotten.
+		held := fixity.Copy{Run: r.run, Drive: r.drive, Holding: h}
+		check, err := held.Compare(ctx, slot, digests.Cheapest(recorded), nil)
+		if err == nil && check.Unread() && r.drive.Gone() {
+			err = r.drive.ErrGone()
+		}
+		if err != nil {
+			return err
+		}
+		return held.Store(r.recorder, check)
 	}
 	return r.recorder.Finish(r.run.NewEntry(), result, file.Read.Info.Size)
 }

@@ -64,6 +64,26 @@ func oldestFirst(ctx context.Context, sweeps []*Sweep) iter.Seq2[DueCopy, error]
 				cursors = cursors[1:]
 			}
 		}
+		for _, s := range sweeps {
+			for due, err := range s.Retries(ctx) {
+				if !yield(due, err) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Retries yields the copies that are not due by their date, but whose last read failed. A failed
+// read is no check.
+func (s *Sweep) Retries(ctx context.Context) iter.Seq2[DueCopy, error] {
+	return func(yield func(DueCopy, error) bool) {
+		for h, err := range s.Catalogue.Copies(ctx, sink.CopyQuery{Drive: s.Drive.ID, Troubled: true}) {
+			failed := (h.State == sink.Unreadable || h.State == sink.Unstable) && !h.Checked.Before(s.Plan.Due()) && h.Checked.Before(s.Plan.Started)
+			if (err != nil || failed) && !yield(DueCopy{Sweep: s, Holding: &h}, err) {
+				return
+			}
+		}
 	}
 }
 

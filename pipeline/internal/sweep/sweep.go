@@ -5,7 +5,6 @@ package sweep
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 	"sync/atomic"
 	"time"
@@ -42,7 +41,7 @@ func (p Plan) Due() time.Time { return p.Started.Add(-p.OlderThan) }
 // Sweep is the checking of one drive.
 type Sweep struct {
 	Run       *job.Run
-	Catalogue sink.CopyReader
+	Catalogue sink.Catalogue
 	Plan      Plan
 	Drive     *drives.Drive
 	Recorder  *job.Recorder
@@ -51,7 +50,9 @@ type Sweep struct {
 	gone atomic.Bool
 	// lacking counts the files that have not every digest asked for.
 	lacking atomic.Int64
-	missing missing
+	// unchecked counts the copies that could not be compared with anything.
+	unchecked atomic.Int64
+	missing   missing
 }
 
 // Run is the work of pipeline.Verify.
@@ -69,7 +70,7 @@ func Run(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options Op
 	}
 	for _, s := range sweeps {
 		if err = s.Recorder.Close(ctx, err); err == nil {
-			err = s.Summarize(ctx, s.Recorder.Files())
+			err = s.Summarize(ctx, s.Recorder.Files(), s.Plan.Budget == 0 && !s.gone.Load() && !s.Drive.AnyAway() || s.unchecked.Load() > 0)
 		}
 		s.Drive.Close()
 	}
@@ -77,7 +78,7 @@ func Run(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options Op
 }
 
 // Choose returns the named drives, or all. A sweep of all cannot pass while files are on no drive.
-func Choose(ctx context.Context, run *job.Run, catalogue sink.Catalogue, names []string) ([]sink.Drive, error) {
+func Choose(ctx context.Context, run *job.Run, catalogue sink.Catalogue, names []string) (chosen []sink.Drive, err error) {
 	if len(names) == 0 {
 		unplaced, err := catalogue.Unplaced(ctx)
 		if err != nil {
@@ -88,7 +89,18 @@ func Choose(ctx context.Context, run *job.Run, catalogue sink.Catalogue, names [
 				units.Plural(unplaced, "imported file") + ": import again with --root, or accept a deaccession by id"})
 		}
 	}
-	return query.SelectDrives(ctx, catalogue, names...)
+	all, err := query.SelectDrives(ctx, catalogue, names...)
+	for _, d := range all {
+		// A drive whose copies have all been let go fails no sweep.
+		used, err := drives.HasCopies(ctx, catalogue, d.ID, "")
+		if err != nil {
+			return nil, err
+		}
+		if used || d.Settings.Partial {
+			chosen = append(chosen, d)
+		}
+	}
+	return chosen, err
 }
 
 // attachAll takes the locks in order of name, so that two sweeps cannot wait for each other. Even
@@ -97,7 +109,7 @@ func attachAll(ctx context.Context, run *job.Run, catalogue sink.Catalogue, chos
 	for _, recorded := range chosen {
 		s := &Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan}
 		if s.Drive, err = drives.Attach(ctx, run, catalogue, recorded.Name, options.Search); err != nil {
-			if err = drives.ReportUnavailable(run, err); err == nil {
+			if err = drives.ReportUnavailable(ctx, run, catalogue, err); err == nil {
 				err = fixity.ReportKnown(ctx, run, catalogue, recorded, time.Time{})
 			}
 			if err != nil {
@@ -144,10 +156,15 @@ func checkDevice(ctx context.Context, run *job.Run, sweeps []*Sweep, plan Plan) 
 		return err
 	}
 	for _, s := range sweeps {
+		var err error
 		if !budget.Spent() || s.NeedsSearch() {
-			if err := drives.ReportUnavailable(run, s.Search(ctx, run.Report)); err != nil {
-				return err
-			}
+			err = s.Search(ctx)
+		}
+		if err == nil {
+			err = s.Drive.ReportPresent(run, s.Recorder)
+		}
+		if err := drives.ReportUnavailable(ctx, run, s.Catalogue, err); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -176,7 +193,7 @@ func Check(ctx context.Context, run *job.Run, budget *Budget, copies iter.Seq2[D
 
 // check reads one copy and stores the outcome. A missing one waits for Search.
 func (s *Sweep) check(ctx context.Context, slot *stream.Slot, h *sink.Holding) error {
-	if ctx.Err() != nil || s.gone.Load() {
+	if ctx.Err() != nil || s.gone.Load() || s.Drive.IsAway(h.Path) {
 		return nil
 	}
 	s.Recorder.StartReading()
@@ -196,40 +213,10 @@ func (s *Sweep) check(ctx context.Context, slot *stream.Slot, h *sink.Holding) e
 	case check.Status == job.Missing && s.Drive.Gone():
 		s.gone.Store(true)
 		return nil
+	case check.Status == job.Unchecked:
+		s.unchecked.Add(1)
 	case check.Status == job.OK && !complete:
 		s.lacking.Add(1)
 	}
 	return held.Store(s.Recorder, check)
-}
-
-// ReportLacking reports the files that could not be checked with every digest asked for.
-func (s *Sweep) ReportLacking() {
-	if lacking := s.lacking.Load(); lacking > 0 {
-		s.Run.Report(job.Result{Drive: s.Drive.Name, Status: job.Unchecked, Message: fmt.Sprintf(
-			"not all of %s is on record for %d of its files, which were checked with what is", s.Plan.Algorithms, lacking)})
-	}
-}
-
-// Summarize reports what is still wrong and still due, once so many checks are stored.
-func (s *Sweep) Summarize(ctx context.Context, checked int64) error {
-	d := s.Drive.Drive
-	if err := fixity.ReportKnown(ctx, s.Run, s.Catalogue, d, s.Plan.Started); err != nil {
-		return err
-	}
-	tally, err := s.Catalogue.Tally(ctx, d.ID, s.Plan.Due())
-	if err != nil {
-		return err
-	}
-	s.Run.Count(func(sum *job.Summary) {
-		sum.Due, sum.DueBytes = sum.Due+tally.DueFiles, sum.DueBytes+tally.DueBytes
-		sum.NotDue += max(0, tally.Files-tally.DueFiles-checked)
-	})
-	s.ReportLacking()
-	switch {
-	case d.Settings.Partial && tally.Files == 0:
-		s.Run.Report(job.Result{Drive: d.Name, Status: job.Unchecked, Message: "no file of it is recorded yet: run `rollcall ingest` on it again"})
-	case d.Settings.Partial:
-		s.Run.Remark("The ingest or import of drive %s is unfinished: run it again to record the rest.", d.Name)
-	}
-	return nil
 }

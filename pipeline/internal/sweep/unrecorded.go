@@ -2,13 +2,15 @@ package sweep
 
 import (
 	"context"
-	"slices"
+	"errors"
 	"sync"
 
 	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
@@ -91,29 +93,30 @@ func (m *missing) match(path string, read stream.Outcome) bool {
 // NeedsSearch reports whether Check has left something that only Search settles.
 func (s *Sweep) NeedsSearch() bool { return len(s.missing.copies) > 0 || s.gone.Load() }
 
-// Search walks the drive for files that are not on record. Those with the bytes of a missing copy
-// make it a moved one, and the others go to report. Only then are the missing copies stored, so a
-// drive that has left has nothing marked missing.
-func (s *Sweep) Search(ctx context.Context, report func(job.Result)) error {
+// Search walks the drive for files that are not on record, and reports them as new. Those with the
+// bytes of a missing copy make it a moved one instead. Only then are the missing copies stored, so
+// a drive that has left has nothing marked missing.
+func (s *Sweep) Search(ctx context.Context) error {
+	if err := s.search(ctx, true); err != nil {
+		return err
+	}
+	return s.Recorder.Resolve(s.Plan.Started, "", query.FolderUnreadable)
+}
+
+// FindMoved is Search without a word on anything but the missing copies.
+func (s *Sweep) FindMoved(ctx context.Context) error { return s.search(ctx, false) }
+
+func (s *Sweep) search(ctx context.Context, reportAll bool) error {
 	if s.gone.Load() {
 		return s.Drive.ErrGone()
 	}
-	// What an earlier sweep found moved is not new.
-	accounted := map[string]bool{}
-	for h, err := range s.Catalogue.Copies(ctx, sink.CopyQuery{Drive: s.Drive.ID, Troubled: true}) {
-		if err != nil {
-			return err
-		}
-		accounted[h.MovedTo] = true
-	}
-	for _, path := range s.missing.rechecked {
-		delete(accounted, path)
-	}
 	readers, reading := s.Run.Pool.Group(ctx)
-	if err := readers.Wait(s.walk(reading, readers, accounted, report)); err != nil {
+	if err := readers.Wait(s.walk(reading, readers, reportAll)); err != nil {
+		s.gone.Store(errors.As(err, new(*drives.Unavailable)))
 		return err
 	}
 	if len(s.missing.copies) > 0 && s.Drive.Gone() {
+		s.gone.Store(true)
 		return s.Drive.ErrGone()
 	}
 	for _, c := range s.missing.copies {
@@ -124,22 +127,16 @@ func (s *Sweep) Search(ctx context.Context, report func(job.Result)) error {
 	return nil
 }
 
-func (s *Sweep) walk(ctx context.Context, readers *stream.Group, accounted map[string]bool, report func(job.Result)) error {
-	d := s.Drive
-	for folder := range walk.Tree(d.Volume, walk.Filter{Include: d.Settings.Include, Exclude: d.Settings.Exclude, KeepLitter: d.Settings.KeepLitter}) {
-		if folder.Err != nil && d.Gone() {
-			return d.ErrGone()
+func (s *Sweep) walk(ctx context.Context, readers *stream.Group, reportAll bool) error {
+	for folder, err := range s.Drive.Unrecorded(ctx, s.Catalogue, s.missing.rechecked) {
+		if err == nil && reportAll && folder.Err != nil {
+			_, err = s.Recorder.RaiseUnlisted(folder)
 		}
-		if folder.Err != nil {
-			report(job.Unlisted(d.Name, folder.Shown(), folder.Err))
+		if err == nil && reportAll && s.Drive.NoteMount(folder) {
+			err = s.Catalogue.UpdateDrive(ctx, s.Drive.Drive)
 		}
-		recorded, err := s.Catalogue.Paths(ctx, d.ID, folder.Path)
-		slices.Sort(recorded)
-		for _, name := range folder.Files {
-			path := folder.Join(name)
-			if _, found := slices.BinarySearch(recorded, path); err == nil && !found && !accounted[path] {
-				err = s.unrecorded(ctx, readers, path, report)
-			}
+		for i := 0; err == nil && i < len(folder.Files); i++ {
+			err = s.unrecorded(ctx, readers, folder.Join(folder.Files[i]), reportAll)
 		}
 		if err != nil {
 			return err
@@ -149,21 +146,26 @@ func (s *Sweep) walk(ctx context.Context, readers *stream.Group, accounted map[s
 }
 
 // unrecorded reads a file only if it has the size of a missing copy.
-func (s *Sweep) unrecorded(ctx context.Context, readers *stream.Group, path string, report func(job.Result)) error {
-	v, isNew := s.Drive.Volume, job.Result{Drive: s.Drive.Name, Path: path, Status: job.Unrecorded}
+func (s *Sweep) unrecorded(ctx context.Context, readers *stream.Group, path string, report bool) error {
+	v := s.Drive.Volume
+	reportNew := func() {
+		if report {
+			s.Run.Report(job.Result{Drive: s.Drive.Name, Path: path, Status: job.Unrecorded})
+		}
+	}
 	var algorithms hashing.Set
 	if len(s.missing.bySize) > 0 {
 		info, _ := v.Stat(path) // with an error the size is zero, which nothing is looked for by
 		algorithms = s.missing.bySize[info.Size]
 	}
 	if algorithms == 0 {
-		report(isNew)
+		reportNew()
 		return nil
 	}
 	return readers.Go(v.Device(), func(slot *stream.Slot) error {
 		read, err := slot.Read(ctx, stream.Request{Volume: v, Path: path, Mode: storage.Uncached, Algorithms: algorithms})
 		if ctx.Err() == nil && (err != nil || !s.missing.match(path, read)) {
-			report(isNew)
+			reportNew()
 		}
 		return ctx.Err()
 	})

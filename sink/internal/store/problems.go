@@ -17,7 +17,7 @@ const (
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
 		ON CONFLICT (drive_id, key) WHERE closed_at IS NULL DO UPDATE SET message = excluded.message, seen_at = excluded.seen_at`
 	closeProblems = `UPDATE problems SET closed_at = $1, decision = $2
-		WHERE drive_id = $3 AND closed_at IS NULL AND code = $4 AND source = $5 AND ($6 OR key = $7) AND seen_at < $8`
+		WHERE drive_id = $3 AND closed_at IS NULL AND code = $4 AND source = $5 AND ($6 OR key = $7) AND (seen_at < $8 OR seen_at > $9)`
 )
 
 func problemValues(p *sink.Problem) []any {
@@ -25,7 +25,8 @@ func problemValues(p *sink.Problem) []any {
 }
 
 func resolutionValues(r *sink.Resolution) []any {
-	return []any{time.Now(), orNull(asText(r.Decision)), r.Drive, r.Code, []byte(r.Source), r.Key == uuid.Nil, r.Key, r.Before}
+	return []any{time.Now(), orNull(asText(r.Decision)), r.Drive, r.Code, []byte(r.Source), r.Key == uuid.Nil, r.Key, r.Before,
+		time.Now().Add(sink.ClockSkew)} // a clock that was ahead must not keep a problem open
 }
 
 // asText makes words that may quote a file's name or content fit for a text column.

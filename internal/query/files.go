@@ -1,0 +1,119 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/units"
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// The codes of a file's problems, besides the states of its copy.
+const (
+	Faulty       = "faulty"
+	NotDelivered = "not-delivered"
+	Unplaced     = "unplaced"
+)
+
+// Reason says in words why a copy's own state is not OK, or is empty.
+func Reason(c *sink.Copy) string {
+	switch c.State {
+	case sink.OK, sink.Retired:
+		return ""
+	case sink.Changed:
+		return "its content is no longer what was recorded"
+	case sink.Missing:
+		return "it is no longer on the drive"
+	case sink.Moved:
+		return "it is now at " + premis.NameText(c.MovedTo)
+	case sink.Unstable:
+		return "it did not read the same way twice"
+	}
+	return "it could not be read"
+}
+
+// ProblemOf returns the gravest problem of a listed copy that is not good, or whose file is faulty.
+func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, error) {
+	state, subject := l.EffectiveState(), page.ShellWord(l.On.Name+"/"+l.Path)
+	p := Problem{On: l.On, Kind: Kind{Verdict: Judge(string(state))},
+		Problem: sink.Problem{Drive: l.Drive, Path: l.Path, Code: string(state), Message: Reason(&l.Copy)}}
+	// since is the last time that the copy was known to be without this problem.
+	since := l.Good
+	switch {
+	case l.State == sink.Moved:
+		p.Command = "accept move " + subject + " --reason TEXT"
+	case l.State.Damaged():
+		p.Command = "repair --drive " + page.ShellWord(l.On.Name)
+	case l.Dispute != "":
+		p.Message, p.Command, since = l.Dispute, "accept change "+subject+" --reason TEXT", time.Time{}
+	case state != sink.OK:
+		p.Command = verifyAgain(l.On, p.Problem)
+	default:
+		findings := l.Premis.Technical().Findings
+		if i := slices.IndexFunc(findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError }); i >= 0 {
+			p.Message = findings[i].Message + " [" + findings[i].Code + "]"
+		}
+		p.Code, p.Verdict, since = Faulty, damaged, time.Time{}
+		p.Command = "report --drive " + page.ShellWord(l.On.Name) + " -o vendor.html"
+	}
+	for event, err := range history.Failures(ctx, l.Object) {
+		if err != nil {
+			return p, err
+		}
+		at, _ := time.Parse(time.RFC3339, event.DateTime) // an imported date that is no time gives no start
+		ours := len(event.Details) == 0 || cmp.Or(event.Details[0].Extension.Drive, l.On.Name) == l.On.Name
+		if ours && !at.Before(since.Truncate(time.Second)) && (p.Opened.IsZero() || at.Before(p.Opened)) {
+			p.Opened = at
+		}
+	}
+	return p, nil
+}
+
+// Undelivered yields a problem for each file that is only in a vendor's list.
+func Undelivered(ctx context.Context, catalogue sink.Catalogue, d sink.Drive) iter.Seq2[Problem, error] {
+	return func(yield func(Problem, error) bool) {
+		for path, err := range sink.Undelivered(ctx, catalogue, d) {
+			p := Problem{On: d, Kind: Kind{Verdict: damaged}, Command: "accept deaccession " + page.ShellWord(d.Name+"/"+path) + " --reason TEXT",
+				Problem: sink.Problem{Drive: d.ID, Code: NotDelivered, Path: path, Opened: d.Added, Message: "it is in the vendor's list, but was not delivered"}}
+			if !yield(p, err) {
+				return
+			}
+		}
+	}
+}
+
+// OpenProblems yields the problems that no recorded file has, on the named drives or on all.
+func OpenProblems(ctx context.Context, catalogue sink.Catalogue, names []string) iter.Seq2[Problem, error] {
+	return func(yield func(Problem, error) bool) {
+		status, err := LoadStatus(ctx, catalogue, time.Now())
+		if err != nil {
+			yield(Problem{}, err)
+			return
+		}
+		if len(names) > 0 {
+			status = Status{Drives: slices.DeleteFunc(status.Drives, func(d Drive) bool { return !slices.Contains(names, d.Name) })}
+		}
+		problems := status.Open()
+		if n := status.Unplaced; n > 0 {
+			problems = append(problems, Problem{Kind: Kind{Verdict: incomplete}, Command: "import FILE --root FOLDER", Problem: sink.Problem{
+				Code: Unplaced, Path: "the catalogue", Message: "no location is on record for " + units.Plural(n, "imported file")}})
+		}
+		for _, p := range problems {
+			if !yield(p, nil) {
+				return
+			}
+		}
+		for _, d := range status.Drives {
+			for p, err := range Undelivered(ctx, catalogue, d.Drive) {
+				if !yield(p, err) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,76 @@
+package ingest
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/paths"
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// noteUnread reports a new file that could not be read, which leaves the ingest unfinished.
+func (in *Ingest) noteUnread(path string, cause error) error {
+	e := in.run.NewEntry()
+	result := job.Raise(e, in.drive.Drive, sink.Problem{Code: query.FileUnreadable, Path: path}, job.Unread(in.drive.Name, path, cause))
+	if result.Status != "" {
+		in.incomplete.Store(true)
+	}
+	return in.Recorder.Finish(e, result, 0)
+}
+
+// noteUnvalidated opens one problem for all the files that did not get the examination asked for.
+func (in *Ingest) noteUnvalidated(e *history.Entry, result job.Result) {
+	if result.Status == job.Unchecked && !in.unvalidated.Swap(true) {
+		job.Raise(e, in.drive.Drive, sink.Problem{Code: query.NotValidated, Source: in.Analyzer.Flags()},
+			job.Result{Message: "not every file got the validation that was asked for; the first was " + result.Path})
+	}
+}
+
+// policyFlag is the source of a policy's problem. Any policy that applies closes it.
+const policyFlag = "--policy POLICY"
+
+// ReportUnusedPolicy is the analyzer's, with an open problem.
+func (in *Ingest) ReportUnusedPolicy() error {
+	if result, unused := in.Analyzer.UnusedPolicy(); unused {
+		_, err := in.Recorder.Raise(sink.Problem{Code: query.NotValidated, Source: policyFlag, Message: result.List + " applied to no file"}, result)
+		return err
+	}
+	if in.Analyzer.Policy == nil {
+		return nil
+	}
+	return in.Recorder.Resolve(in.began, policyFlag, query.NotValidated)
+}
+
+// Resolve closes the problems that a pass over the whole drive, begun at a time, did not find again.
+func (in *Ingest) Resolve(began time.Time) error {
+	if !in.SeesAll() {
+		return nil
+	}
+	err := in.Recorder.Resolve(began, "", query.FolderUnreadable)
+	if in.unlisted.Load() {
+		return err // what lies in such a folder was not tried
+	}
+	return cmp.Or(err, in.Recorder.Resolve(began, "", query.FileUnreadable),
+		in.Recorder.Resolve(began, in.Analyzer.Flags(), query.NotValidated), in.source.list.Resolve(began, in.Recorder))
+}
+
+// SeesAll reports whether the filter takes in all that any ingest of the drive has asked for.
+func (in *Ingest) SeesAll() bool {
+	ours, all := in.source.Options.Filter, in.drive.Filter()
+	within := func(some, others []string) bool {
+		return !slices.ContainsFunc(some, func(glob string) bool { return !slices.Contains(others, glob) })
+	}
+	return within(ours.Exclude, all.Exclude) && (ours.KeepLitter || !all.KeepLitter) &&
+		(len(ours.Include) == 0 || len(all.Include) > 0 && within(all.Include, ours.Include))
+}
+
+// settleSource closes the problem that a batch had with this source.
+func (in *Ingest) settleSource() error {
+	e, problem := in.run.NewEntry(), sink.Problem{Code: query.SourceUnreadable, Path: paths.Resolved(in.drive.Root)}
+	e.Resolutions = []sink.Resolution{{Code: problem.Code, Key: problem.Key(), Before: in.began}}
+	return in.Recorder.Add(e)
+}
