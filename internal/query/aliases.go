@@ -43,11 +43,16 @@ func holdsFilesOf(ctx context.Context, copies sink.CopyReader, outer, inner sink
 		return false, nil
 	}
 	sample, err := copies.Sample(ctx, inner.ID, aliasSample)
+	shared := 0
 	for _, h := range sample {
 		other, err := CopyAt(ctx, copies, outer.ID, path.Join(below, h.Path))
-		if err != nil || other != nil && other.Size == h.Size && other.Modified.Equal(h.Modified) {
-			return err == nil, err
+		if err != nil {
+			return false, err
+		}
+		if other != nil && other.Size == h.Size && other.Modified.Equal(h.Modified) {
+			shared++
 		}
 	}
-	return false, err
+	// One file in common, such as a vendor's read-me in a staging folder, shows nothing.
+	return 2*shared > len(sample), err
 }

@@ -42,8 +42,8 @@ func refuseOverlap(ctx context.Context, run *job.Run, store Store, all []sink.Dr
 // destination is refused all the same: new copies there would pass for the old drive's too.
 func refuseAlias(ctx context.Context, run *job.Run, d sink.Drive, v storage.Volume, sample []sink.Holding, settings sink.DriveSettings) (err error) {
 	holds := settings.Layout != "" && sameIdentity(d, v) && len(sample) > 0
-	for i := 0; !holds && err == nil && i < len(sample); i++ {
-		holds, err = holdsSample(ctx, run, d, v, sample[i:i+1])
+	if !holds {
+		holds, err = holdsSample(ctx, run, d, v, sample)
 	}
 	if !holds || err != nil {
 		return err
