@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/cache"
@@ -31,7 +32,26 @@ type releaseFile struct {
 
 func (f *releaseFile) present() bool { return f.name != "" }
 
-// findRelease picks the newest file of each kind by the version that it states, whatever its name.
+var datePattern = regexp.MustCompile(`(?:^|\D)(20\d\d[01]\d[0-3]\d)(?:\D|$)`)
+
+// dateIn returns the YYYYMMDD in a text, or "".
+func dateIn(text string) string {
+	if found := datePattern.FindStringSubmatch(text); found != nil {
+		return found[1]
+	}
+	return ""
+}
+
+// date orders container files, and only their names have it. The number that they state will
+// not do: PRONOM's release script writes 38 into each, although 40 has been published.
+func (f *releaseFile) date() string {
+	if !f.Container {
+		return ""
+	}
+	return dateIn(f.name)
+}
+
+// findRelease picks the newest file of each kind.
 func findRelease(dir string) (*releaseFiles, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
@@ -63,7 +83,7 @@ func (r *releaseFiles) offer(file releaseFile) {
 	if file.Container {
 		held = &r.containers
 	}
-	if !held.present() || cmp.Or(cmp.Compare(file.Version, held.Version), cmp.Compare(file.name, held.name)) > 0 {
+	if !held.present() || cmp.Or(cmp.Compare(file.date(), held.date()), cmp.Compare(file.Version, held.Version), cmp.Compare(file.name, held.name)) > 0 {
 		*held = file
 	}
 }

@@ -45,6 +45,7 @@ func TestImport(t *testing.T) {
 		{[]string{filepath.Join(dir, "absent")}, true, "2+2"},
 		{[]string{dir}, true, "2+2"},
 		{[]string{formats(7), write(t, t.TempDir(), "formats7", numberedContainers(4))}, false, "7+4"},
+		{[]string{write(t, dir, "c-20260801.xml", numberedContainers(38)), write(t, dir, "c-20260119.xml", numberedContainers(40))}, false, "7+38"},
 	} {
 		info, err := store.Import(step.files...)
 		if got := inUse(t, store); got != step.want || (err != nil) != step.fails {

@@ -30,6 +30,8 @@ type listing struct {
 
 type listedFile struct {
 	Location string `json:"location"`
+	// Version is a container file's date. It is raw so that a mirror may write it as a number.
+	Version json.RawMessage `json:"version"`
 }
 
 // Update installs the newest release that the site at baseURL lists, and reports whether that
@@ -78,6 +80,10 @@ func refresh(ctx context.Context, held *releaseFile, container bool, index *url.
 	if !strings.HasSuffix(file.name, ".xml") || !filepath.IsLocal(file.name) || strings.Contains(file.name, `\`) {
 		return false, fmt.Errorf("%s does not name the newest signature files", index.Redacted())
 	}
+	// The name is all that keeps the date once the file is installed.
+	if date := dateIn(string(listed.Version)); container && date != "" && date != dateIn(file.name) {
+		file.name = "container-signature-" + date + ".xml"
+	}
 	// A name with a number in it always means the same file.
 	if file.name == held.name && strings.ContainsAny(file.name, "0123456789") {
 		return false, nil
@@ -91,7 +97,11 @@ func refresh(ctx context.Context, held *releaseFile, container bool, index *url.
 	if file.Container != container {
 		return false, fmt.Errorf("%s is the wrong kind of signature file", file.origin)
 	}
-	if file.Version < held.Version || bytes.Equal(file.data, held.data) {
+	older := file.Version < held.Version
+	if container {
+		older = file.date() != "" && file.date() < held.date()
+	}
+	if older || bytes.Equal(file.data, held.data) {
 		return false, nil
 	}
 	*held = file

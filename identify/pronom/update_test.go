@@ -60,6 +60,35 @@ func TestUpdateGoesOnlyForwards(t *testing.T) {
 	}
 }
 
+func TestTheDateOfAContainerFileDecidesAnUpdate(t *testing.T) {
+	const january, august, undated = "container-signature-20260119.xml", "container-signature-20260801.xml", "container-signatures.xml"
+	for _, c := range []struct {
+		held, listed, version string
+		number                int
+		want                  string
+	}{
+		{january, august, `"20260801"`, 38, august},
+		{january, august, `null`, 38, august},
+		{august, january, `"20260119"`, 41, august},
+		{january, undated, `"20260801"`, 38, august},
+		{august, undated, `20260119`, 41, august},
+		{undated, august, `"20260801"`, 38, august},
+		{january, undated, `"latest"`, 38, undated},
+	} {
+		store, dir := newStore(t), t.TempDir()
+		must(store.Import(write(t, dir, "V1.xml", numberedRelease(1)), write(t, dir, c.held, numberedContainers(40))))(t)
+		write(t, dir, c.listed, numberedContainers(c.number))
+		write(t, dir, "signatures.json", fmt.Sprintf(`{"latest_signature":{"location":"/V1.xml"},`+
+			`"latest_container_signature":{"location":%q,"version":%s}}`, c.listed, c.version))
+		server := httptest.NewServer(http.FileServer(http.Dir(dir)))
+		t.Cleanup(server.Close)
+		info, changed, err := store.Update(t.Context(), server.URL)
+		if err != nil || info.ContainerFile != c.want || changed != (c.want != c.held) {
+			t.Errorf("%+v: got %s, changed %v, error %v", c, info.ContainerFile, changed, err)
+		}
+	}
+}
+
 func TestAFailedUpdateChangesNothing(t *testing.T) {
 	store := newStore(t)
 	url, _ := site(t, 1, "", nil)
