@@ -43,6 +43,9 @@ own mount points, and reads nothing outside them. It runs until it is interrupte
 			if len(args) == 1 && c.schedule == nightly {
 				c.schedule, args = args[0], nil
 			}
+			if c.schedule == "" && command.Flags().Changed("schedule") {
+				return usagef("--schedule is empty: give it a time such as 02:00, or leave it out")
+			}
 			return needs(0, 0, "no argument: name each drive with --mount DRIVE=PATH")(command, args)
 		},
 		RunE: func(command *cobra.Command, _ []string) error { return c.run(command.Context()) },

@@ -1,8 +1,10 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -12,28 +14,63 @@ import (
 )
 
 // Schedule is when sweeps start.
-type Schedule struct{ times cron.Schedule }
+type Schedule struct {
+	every time.Duration
+	// times has readings of the clock in zone. It is asked in UTC, where none is skipped or repeated.
+	times cron.Schedule
+	zone  *time.Location
+}
 
 // ParseSchedule reads a time of day such as "02:00", five cron fields, or "@every 6h". A time
 // is local, unless "CRON_TZ=ZONE " comes first.
-func ParseSchedule(text string) (Schedule, error) {
-	spec := text
-	if clock, err := time.Parse("15:04", text); err == nil {
+func ParseSchedule(text string) (s Schedule, err error) {
+	spec := strings.Join(strings.Fields(text), " ")
+	first, rest, _ := strings.Cut(spec, " ")
+	if zone, ok := strings.CutPrefix(strings.TrimPrefix(first, "CRON_"), "TZ="); ok {
+		if s.zone, err = time.LoadLocation(zone); err != nil || zone == "" {
+			return Schedule{}, fmt.Errorf("%q is not a schedule: %q is not a time zone that this machine knows", text, zone)
+		}
+		spec = rest
+	}
+	if clock, err := time.Parse("15:04", spec); err == nil {
 		spec = fmt.Sprintf("%d %d * * *", clock.Minute(), clock.Hour())
 	}
-	times, err := cron.ParseStandard(spec)
-	if err != nil || times.Next(time.Now()).IsZero() {
-		return Schedule{}, fmt.Errorf("%q is not a schedule: write it like 02:00 or '0 2 * * 1-5'", text)
+	if interval, ok := strings.CutPrefix(spec, "@every "); ok {
+		if every, err := time.ParseDuration(interval); err == nil && every >= time.Second {
+			return Schedule{every: every.Truncate(time.Second)}, nil
+		}
+	} else if !strings.Contains(spec, "=") { // cron panics on a zone with nothing after it
+		if s.times, err = cron.ParseStandard(spec); err == nil && !s.Next(time.Now()).IsZero() {
+			return s, nil
+		}
 	}
-	return Schedule{times: times}, nil
+	return Schedule{}, fmt.Errorf("%q is not a schedule: write it like 02:00, '0 2 * * 1-5', 'CRON_TZ=UTC 02:00' or '@every 6h'", text)
 }
 
-// Next returns the first start after a time. It is the same on every machine.
+// Next returns the first start after a time. It is the same on every machine. A time of day
+// that the clocks skip starts as they jump, and one that they repeat starts only the first time.
 func (s Schedule) Next(after time.Time) time.Time {
-	if every, ok := s.times.(cron.ConstantDelaySchedule); ok {
-		return after.Truncate(every.Delay).Add(every.Delay)
+	if s.every > 0 {
+		return after.Truncate(s.every).Add(s.every)
 	}
-	return s.times.Next(after)
+	zone := cmp.Or(s.zone, after.Location())
+	for due := s.times.Next(wallClock(after, zone)); !due.IsZero(); due = s.times.Next(due) {
+		// time.Date may pick either side of a change, so this searches, from before any zone's offset.
+		start := due.Add(-24 * time.Hour)
+		for wallClock(start, zone).Before(due) {
+			start = start.Add(time.Minute)
+		}
+		if start.After(after) {
+			return start.In(after.Location())
+		}
+	}
+	return time.Time{}
+}
+
+// wallClock returns what the clocks in zone show at t, as a time in UTC.
+func wallClock(t time.Time, zone *time.Location) time.Time {
+	_, offset := t.In(zone).Zone()
+	return t.UTC().Add(time.Duration(offset) * time.Second)
 }
 
 // OnSchedule waits for each start until ctx ends. Of all the machines that do so, one calls
