@@ -21,7 +21,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// actAsSF reports each file's content as its PUID, with sf's buffering and its gaps in escaping.
+// actAsSF reports each file's content as the number of its PUID, with sf's buffering and its gaps in escaping.
 // Some contents are orders to misbehave.
 func actAsSF(mode string) int {
 	flags := flag.NewFlagSet("sf", flag.ExitOnError)
@@ -81,5 +81,5 @@ func fakeRecord(out io.Writer, path string) {
 		fmt.Fprintf(out, `{"filename":"%s","errors": "%s","matches": []}`, escape(path), err)
 		return
 	}
-	fmt.Fprintf(out, `{"filename":"%s","errors": "","matches": [{"ns":"tika","id":"a/b"},{"ns":"pronom","id":"%s"}]}`, escape(path), escape(string(content)))
+	fmt.Fprintf(out, `{"filename":"%s","errors": "","matches": [{"ns":"tika","id":"a/b"},{"ns":"pronom","id":"fmt/%s"}]}`, escape(path), escape(string(content)))
 }

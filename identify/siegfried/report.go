@@ -27,9 +27,13 @@ type record struct {
 }
 
 type match struct {
-	Namespace                                 string `json:"ns"`
-	ID, Format, Version, MIME, Basis, Warning string
+	Namespace                        string `json:"ns"`
+	ID, Format, MIME, Basis, Warning string
+	// Version is printed, even if empty, by PRONOM identifiers and by no other kind.
+	Version *string
 }
+
+func (m match) hasPUID() bool { return strings.HasPrefix(strings.TrimPrefix(m.ID, "x-"), "fmt/") }
 
 // parseReport also returns the records before an error, since a crash cuts the document short.
 func parseReport(data []byte) (report, error) {
@@ -91,9 +95,11 @@ func (r record) describes(path string) bool {
 }
 
 // pronom picks, from the identifiers that a signature file may combine, the one that gives PUIDs.
-func (r report) pronom() (identifier, bool) {
+// Each answers for every file, and only its answer tells: a name and details can be anything, and
+// those of the Library of Congress and Wikidata name the DROID file that they borrow from.
+func (r report) pronom(file record) (identifier, bool) {
 	for _, id := range r.Identifiers {
-		if id.Name == "pronom" || strings.Contains(id.Details, "DROID_SignatureFile") {
+		if slices.ContainsFunc(file.Matches, func(m match) bool { return m.Namespace == id.Name && (m.Version != nil || m.hasPUID()) }) {
 			return id, true
 		}
 	}
@@ -101,7 +107,10 @@ func (r report) pronom() (identifier, bool) {
 }
 
 func (r report) engine() (identify.Engine, bool) {
-	id, ok := r.pronom()
+	if len(r.Files) == 0 {
+		return identify.Engine{}, false
+	}
+	id, ok := r.pronom(r.Files[0])
 	return identify.Engine{Name: "siegfried", Version: r.Version, Release: id.Details}, ok
 }
 
@@ -110,14 +119,16 @@ func (r report) outcome(file record, path string) Outcome {
 	if file.Errors == "empty source" {
 		return Outcome{}
 	}
-	id, _ := r.pronom()
+	id, _ := r.pronom(file)
 	var result identify.Result
 	answered := false
 	for _, m := range file.Matches {
-		if m.Namespace != id.Name || m.ID == "" {
+		// An extended identifier also has keys of its own, such as archivematica-fmt/2.
+		if m.Namespace != id.Name || !m.hasPUID() && m.ID != "UNKNOWN" {
 			continue
 		}
-		if answered = true; m.ID != "UNKNOWN" {
+		answered = true
+		if m.hasPUID() {
 			result.Formats = append(result.Formats, m.format())
 		}
 	}
@@ -133,7 +144,7 @@ func (r report) outcome(file record, path string) Outcome {
 func (m match) format() identify.Format {
 	mime, _, _ := strings.Cut(m.MIME, ",")
 	return identify.Format{
-		PUID: m.ID, Name: m.Format, Version: m.Version, MIME: strings.TrimSpace(mime),
+		PUID: m.ID, Name: m.Format, Version: *cmp.Or(m.Version, new("")), MIME: strings.TrimSpace(mime),
 		Method: method(m.Basis), Basis: m.Basis,
 		ExtensionMismatch: strings.Contains(m.Warning, "extension mismatch"),
 	}

@@ -1,9 +1,11 @@
 package siegfried
 
 import (
+	"fmt"
 	"os"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/rollcall-archive/rollcall/identify"
@@ -29,6 +31,51 @@ func TestAnEmptyFileHasNoFormat(t *testing.T) {
 	got := r.outcome(record{Errors: "empty source", Matches: []match{{Namespace: "pronom", ID: "x-fmt/18"}}}, "f.csv")
 	if !reflect.DeepEqual(got, Outcome{}) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+// The fields and details are those of each kind of identifier in siegfried's source.
+func TestOnlyPRONOMKeysAreRecorded(t *testing.T) {
+	const droid = "DROID_SignatureFile_V118.xml"
+	type answer struct{ name, details, fields string }
+	pronom := func(name, details, key string) answer {
+		return answer{name, details, `"id":"` + key + `","format":"","version":"","mime":""`}
+	}
+	loc := answer{"loc", "fddXML.zip (2016-03-10, " + droid + ")", `"id":"fdd000022","format":"","full":"","mime":""`}
+	wikidata := answer{"wikidata", "wikidata-definitions-3.0.0 (" + droid + ")", `"id":"Q215106","format":"","URI":"","permalink":"","mime":""`}
+	tika := answer{"tika", "tika-mimetypes.xml", `"id":"image/tiff","format":"","mime":"image/tiff"`}
+	for _, c := range []struct {
+		answers       []answer
+		release, want string
+	}{
+		{[]answer{loc}, "", "error"},
+		{[]answer{wikidata}, "", "error"},
+		{[]answer{{"pronom", tika.details, tika.fields}}, "", "error"},
+		{[]answer{{"pronom", droid, `"id":"UNKNOWN","format":"","full":"","mime":""`}}, "", "error"},
+		{[]answer{loc, wikidata, tika, pronom("pronom", droid, "fmt/353")}, droid, "fmt/353"},
+		{[]answer{loc, pronom("ours", "our build", "x-fmt/387")}, "our build", "x-fmt/387"},
+		{[]answer{loc, pronom("ours", "our build", "UNKNOWN")}, "our build", ""},
+		{[]answer{pronom("archivematica", droid, "archivematica-fmt/2")}, droid, "error"},
+	} {
+		var identifiers, matches []string
+		for _, a := range c.answers {
+			identifiers = append(identifiers, fmt.Sprintf(`{"name":%q,"details":%q}`, a.name, a.details))
+			matches = append(matches, fmt.Sprintf(`{"ns":%q,%s,"basis":"","warning":""}`, a.name, a.fields))
+		}
+		r, err := parseReport(fmt.Appendf(nil, `{"identifiers":[%s],"files":[{"matches":[%s]}]}`, strings.Join(identifiers, ","), strings.Join(matches, ",")))
+		if err != nil {
+			t.Fatal(err)
+		}
+		outcome, got := r.outcome(r.Files[0], "f"), ""
+		if outcome.Err != nil {
+			got = "error"
+		}
+		for _, f := range outcome.Result.Formats {
+			got += f.PUID
+		}
+		if engine, ok := r.engine(); got != c.want || engine.Release != c.release || ok != (c.release != "") {
+			t.Errorf("%v: got %q from %+v", c.answers, got, engine)
+		}
 	}
 }
 

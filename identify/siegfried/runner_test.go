@@ -104,7 +104,7 @@ func TestOneBadFileCostsOnlyItself(t *testing.T) {
 		const bad = 12
 		create(t, files[bad].Path, c.content)
 		for i, got := range summarize(t, r, files) {
-			if i != bad && got != fmt.Sprint(i) || i == bad && !strings.Contains(got, c.want) {
+			if i != bad && got != fmt.Sprint("fmt/", i) || i == bad && !strings.Contains(got, c.want) {
 				t.Errorf("%+v: file %d gave %q", c, i, got)
 			}
 		}
@@ -146,9 +146,9 @@ func awkwardFiles(t *testing.T, content string) (files []File) {
 
 func TestAwkwardNames(t *testing.T) {
 	r := fake(t, "sound")
-	files := awkwardFiles(t, "key")
+	files := awkwardFiles(t, "4")
 	for i, got := range summarize(t, r, files) {
-		if got != "key" {
+		if got != "fmt/4" {
 			t.Errorf("%q gave %q", files[i].Path, got)
 		}
 	}
@@ -161,7 +161,7 @@ func TestConcurrentCallsWithMoreFilesThanFitACommandLine(t *testing.T) {
 	for range 3 {
 		calls.Go(func() {
 			for i, got := range summarize(t, r, files) {
-				if got != fmt.Sprint(i) {
+				if got != fmt.Sprint("fmt/", i) {
 					t.Errorf("file %d gave %q", i, got)
 				}
 			}
