@@ -186,7 +186,7 @@ func TestAScheduledSweepRunsOnceAcrossWorkers(t *testing.T) {
 	eventually(t, "three sweeps end", func() bool { return strings.Count(a.output()+b.output(), "ended with status 0") >= 3 })
 	check(t, errors.Join(a.Process.Kill(), b.Process.Kill()))
 	starts := strings.Count(a.output()+b.output(), "Starting the scheduled sweep")
-	if slots := count(t, db, "campaigns"); starts > slots || count(t, db, "checks") < 12 {
+	if slots := count(t, db, "campaigns WHERE claimant IS NOT NULL"); starts > slots || count(t, db, "checks") < 12 {
 		t.Errorf("%d sweeps started in %d slots:\n%s\n%s", starts, slots, a.output(), b.output())
 	}
 }

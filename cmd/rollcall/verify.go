@@ -85,9 +85,13 @@ func (c *verifyCommand) sweep(ctx context.Context, catalogue sink.Catalogue) err
 	if err := c.checkMetrics(ctx, catalogue); err != nil {
 		return err
 	}
-	c.complete(&c.options.Options)
-	summary, err := c.conclude(ctx, pipeline.Verify(ctx, catalogue, c.options), c.distribute.tell(tellVerify))
+	summary, err := c.check(ctx, catalogue)
 	return c.withMetrics(ctx, catalogue, summary, err)
+}
+
+func (c *verifyCommand) check(ctx context.Context, catalogue sink.Catalogue) (pipeline.Summary, error) {
+	c.complete(&c.options.Options)
+	return c.conclude(ctx, pipeline.Verify(ctx, catalogue, c.options), c.distribute.tell(tellVerify))
 }
 
 func tellVerify(s *summaryText) {
@@ -131,21 +135,25 @@ func (c *verifyCommand) withMetrics(ctx context.Context, catalogue sink.Catalogu
 	if c.metrics == "" {
 		return outcome
 	}
-	sweep := report.Sweep{Ended: time.Now(), Seconds: s.Seconds, ExitStatus: exitStatus(ctx, outcome),
-		Files: s.Files, Bytes: s.Bytes, Due: s.Due, New: s.New, Offline: s.Offline}
 	var err error
 	if catalogue == nil {
 		err = c.checkMetrics(ctx, nil)
 	}
-	if sweep.ExitStatus == exitCouldNotRun {
-		catalogue = nil
-	}
 	if err == nil {
-		err = atomicfile.Write(c.metrics, func(w io.Writer) error { return report.WriteMetrics(context.WithoutCancel(ctx), w, catalogue, sweep) })
+		err = atomicfile.Write(c.metrics, func(w io.Writer) error { return writeMetrics(ctx, w, catalogue, s, outcome) })
 	}
 	if err == nil || outcome == nil {
 		return cmp.Or(outcome, err)
 	}
 	c.out.say("rollcall: %s", text(err.Error()))
 	return outcome
+}
+
+func writeMetrics(ctx context.Context, w io.Writer, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
+	sweep := report.Sweep{Ended: time.Now(), Seconds: s.Seconds, ExitStatus: exitStatus(ctx, outcome),
+		Files: s.Files, Bytes: s.Bytes, Due: s.Due, New: s.New, Offline: s.Offline}
+	if sweep.ExitStatus == exitCouldNotRun {
+		catalogue = nil
+	}
+	return report.WriteMetrics(context.WithoutCancel(ctx), w, catalogue, sweep)
 }

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/cluster"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -105,12 +108,14 @@ func (c *workerCommand) run(ctx context.Context) error {
 		}
 		c.options.Log = func(message string) { c.out.say("%s %s", time.Now().Format(time.DateTime), text(message)) }
 		ctx, stop := context.WithCancel(ctx)
+		metrics := machines.ShareMetrics(ctx, c.metricsWriter(catalogue), c.options.Log)
+		defer metrics.Close()
 		var scheduler sync.WaitGroup
 		if c.schedule != "" {
 			c.options.Log(fmt.Sprintf("The next sweep starts at %s.", schedule.Next(time.Now()).Format("2006-01-02 15:04:05 MST")))
 			scheduler.Go(func() {
 				machines.OnSchedule(ctx, schedule, cluster.SpreadOptions{Patience: time.Minute}, func(spreader pipeline.Spreader, err error) {
-					c.nightly(ctx, catalogue, spreader, err)
+					metrics.Publish(c.nightly(ctx, catalogue, spreader, err))
 				})
 			})
 		}
@@ -124,15 +129,44 @@ func (c *workerCommand) run(ctx context.Context) error {
 }
 
 // nightly reports a sweep as verify does. Whatever it finds, the worker goes on.
-func (c *workerCommand) nightly(ctx context.Context, catalogue sink.Catalogue, spreader pipeline.Spreader, err error) {
+func (c *workerCommand) nightly(ctx context.Context, catalogue sink.Catalogue, spreader pipeline.Spreader, err error) cluster.Metrics {
+	var summary pipeline.Summary
 	if err == nil {
 		c.options.Log("Starting the scheduled sweep.")
 		c.sweep.options.Spread = spreader
-		err = c.sweep.sweep(ctx, catalogue)
+		summary, err = c.sweep.check(ctx, catalogue)
+	}
+	var metrics bytes.Buffer
+	if failure := writeMetrics(ctx, &metrics, catalogue, summary, err); failure != nil {
+		// Without new metrics the old ones would say that all is well.
+		err = failure
+		metrics.Reset()
+		_ = writeMetrics(ctx, &metrics, nil, summary, err) // this reads nothing, and a buffer takes all
 	}
 	if status := exitStatus(ctx, err); status == exitCouldNotRun {
 		c.options.Log("The scheduled sweep failed: " + err.Error())
 	} else {
 		c.options.Log(fmt.Sprintf("The scheduled sweep ended with status %d.", status))
+	}
+	// Another worker may have run this sweep, and then its result must count as the later one.
+	if claim, ok := errors.AsType[*cluster.ClaimError](err); ok {
+		return cluster.Metrics{At: claim.Start, Text: metrics.Bytes()}
+	}
+	return cluster.Metrics{At: time.Now(), Text: metrics.Bytes()}
+}
+
+func (c *workerCommand) metricsWriter(catalogue sink.Catalogue) cluster.MetricsWriter {
+	if c.sweep.metrics == "" {
+		return nil
+	}
+	return func(ctx context.Context, metrics []byte, online bool) error {
+		drives := catalogue
+		if !online {
+			drives = nil
+		}
+		if err := c.sweep.checkMetrics(ctx, drives); err != nil {
+			return err
+		}
+		return atomicfile.WriteBytes(c.sweep.metrics, metrics)
 	}
 }

@@ -73,6 +73,15 @@ func wallClock(t time.Time, zone *time.Location) time.Time {
 	return t.UTC().Add(time.Duration(offset) * time.Second)
 }
 
+// ClaimError means that a machine could not learn whether a sweep was its to plan.
+type ClaimError struct {
+	Start time.Time
+	Err   error
+}
+
+func (e *ClaimError) Error() string { return e.Err.Error() }
+func (e *ClaimError) Unwrap() error { return e.Err }
+
 // OnSchedule waits for each start until ctx ends. Of all the machines that do so, one calls
 // sweep. River's periodic jobs will not do: they run only if its leader has the schedule.
 func (c *Cluster) OnSchedule(ctx context.Context, schedule Schedule, options SpreadOptions, sweep func(pipeline.Spreader, error)) {
@@ -82,6 +91,9 @@ func (c *Cluster) OnSchedule(ctx context.Context, schedule Schedule, options Spr
 		token := uuid.New()
 		claim, err := collect[struct{ Ours bool }](ctx, c, `INSERT INTO campaigns (id, claimant) VALUES ($1, $2)
 			ON CONFLICT (id) DO UPDATE SET id = $1 RETURNING claimant = $2`, id, token)
+		if err != nil {
+			err = &ClaimError{Start: start, Err: err}
+		}
 		if ctx.Err() == nil && (err != nil || claim[0].Ours) {
 			sweep(&coordinator{Cluster: c, options: options, id: id, outlivesFollower: true}, err)
 		}
