@@ -18,17 +18,19 @@ const (
 type buffers struct {
 	permits chan struct{}
 	small   sync.Pool
-	free    func()
+	unmap   func()
 
 	mu sync.Mutex
 	// idle is a stack, so that a slow device keeps using the same few chunks.
 	idle [][]byte
+	// pinned is set once an abandoned read has a chunk.
+	pinned bool
 }
 
 func newBuffers(chunks int) *buffers {
 	b := &buffers{permits: make(chan struct{}, chunks)}
 	var memory []byte
-	memory, b.free = storage.Reserve(chunks * chunkSize)
+	memory, b.unmap = storage.Reserve(chunks * chunkSize)
 	for end := len(memory); end > 0; end -= chunkSize {
 		b.idle = append(b.idle, memory[end-chunkSize:end:end])
 	}
@@ -54,4 +56,18 @@ func (b *buffers) put(chunk []byte) {
 	b.idle = append(b.idle, chunk[:chunkSize])
 	b.mu.Unlock()
 	<-b.permits
+}
+
+// replace is put for a chunk that an abandoned read may still write to.
+func (b *buffers) replace() {
+	b.mu.Lock()
+	b.pinned = true
+	b.mu.Unlock()
+	b.put(storage.NewBuffer(chunkSize))
+}
+
+func (b *buffers) free() {
+	if !b.pinned {
+		b.unmap()
+	}
 }

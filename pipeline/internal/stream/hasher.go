@@ -6,9 +6,11 @@ import (
 	"runtime"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 )
 
 const (
@@ -17,6 +19,9 @@ const (
 	stepSize = 32 << 10
 	// maxQueued is the most chunks that a file may have waiting.
 	maxQueued = 4
+	// cacheLimit is how long a worker waits for the page cache. Even a read from there can hang,
+	// on a file server's word or a disk's metadata.
+	cacheLimit = 250 * time.Millisecond
 )
 
 // lane is one file's place at a worker.
@@ -69,7 +74,16 @@ type hasher struct {
 	lanes   *hashing.Lanes
 	ready   []*lane
 	chunks  []hashing.Chunk
+	pulls   []pull
 	scratch []byte
+}
+
+// pull is a read from the page cache for the lane at a position.
+type pull struct {
+	position int
+	file     storage.File
+	offset   int64
+	data     []byte
 }
 
 func newHasher(p *Pool) *hasher {
@@ -108,10 +122,7 @@ func (h *hasher) step() {
 	if alone {
 		size = chunkSize
 	}
-	h.chunks = h.chunks[:0]
-	for i, l := range h.ready {
-		h.chunks = append(h.chunks, hashing.Chunk{Stream: l.stream, Data: h.next(l, i, size)})
-	}
+	h.gather(size)
 	if alone && len(h.chunks[0].Data) > smallSize {
 		h.chunks[0].Stream.WriteParallel(h.chunks[0].Data)
 	} else {
@@ -143,22 +154,42 @@ func (h *hasher) step() {
 	h.ready = slices.DeleteFunc(h.ready, func(l *lane) bool { return l == nil })
 }
 
-// next returns up to size bytes for the lane at a position.
-func (h *hasher) next(l *lane, position, size int) []byte {
-	t := &l.tasks[0]
-	if t.file == nil {
+// gather takes up to size bytes for each lane.
+func (h *hasher) gather(size int) {
+	h.chunks, h.pulls = h.chunks[:0], h.pulls[:0]
+	for i, l := range h.ready {
+		t := &l.tasks[0]
 		data := t.data[:min(size, len(t.data))]
 		t.data = t.data[len(data):]
-		return data
+		h.chunks = append(h.chunks, hashing.Chunk{Stream: l.stream, Data: data})
+		if t.file == nil || l.ctx.Err() != nil {
+			continue
+		}
+		if h.scratch == nil {
+			h.scratch = storage.NewBuffer(chunkSize)
+		}
+		// An odd cache line between the lanes keeps them from all falling into one L1 set.
+		into := h.scratch[i*(stepSize+64):][:min(int64(size), t.end-l.stream.Size())]
+		h.pulls = append(h.pulls, pull{position: i, file: t.file, offset: l.stream.Size(), data: into})
 	}
-	if l.ctx.Err() != nil {
-		return nil
+	if len(h.pulls) > 0 {
+		h.readCached(h.pulls)
 	}
-	if h.scratch == nil {
-		h.scratch = storage.NewBuffer(chunkSize)
+}
+
+// readCached makes a step's reads under one limit. If they overrun it, their lanes get nothing,
+// so each file goes on in its own goroutine, where a hang holds up no other.
+func (h *hasher) readCached(pulls []pull) {
+	returned := timeout.Run(cacheLimit, func() {
+		for i, p := range pulls {
+			pulls[i].data = p.data[:p.file.ReadCached(p.data, p.offset)]
+		}
+	})
+	if !returned {
+		h.scratch, h.pulls = nil, nil // the abandoned reads keep them
+		return
 	}
-	// An odd cache line between the lanes keeps them from all falling into one L1 set.
-	into := h.scratch[position*(stepSize+64):]
-	into = into[:min(int64(size), t.end-l.stream.Size())]
-	return into[:t.file.ReadCached(into, l.stream.Size())]
+	for _, p := range pulls {
+		h.chunks[p.position].Data = p.data
+	}
 }

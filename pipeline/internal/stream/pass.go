@@ -9,6 +9,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 )
 
 // pass is one file on its way through a lane.
@@ -21,6 +22,8 @@ type pass struct {
 	lane   *lane
 	// small is the buffer of a file that is read in one go.
 	small []byte
+	// chunkLost is set if a read into a chunk was abandoned.
+	chunkLost bool
 }
 
 func (p *pass) hash(ctx context.Context) (hashing.Digests, error) {
@@ -79,7 +82,7 @@ func (p *pass) readLarge(ctx context.Context) error {
 	var probe [1]byte
 	if p.mayUseCache() && p.file.ReadCached(probe[:], 0) == 1 && p.file.ReadCached(probe[:], p.info.Size-1) == 1 {
 		p.yield()
-		p.lane.submit(task{file: p.file, end: p.info.Size})
+		p.lane.submit(task{file: timeout.Unlimited(p.file), end: p.info.Size})
 		p.lane.wait(0)
 		offset = p.lane.stream.Size()
 	}
@@ -93,7 +96,11 @@ func (p *pass) readLarge(ctx context.Context) error {
 		}
 		data := chunk[:min(chunkSize, p.info.Size-offset)]
 		if err := p.read(ctx, data, offset); err != nil {
-			p.pool.buffers.put(chunk)
+			if p.chunkLost {
+				p.pool.buffers.replace()
+			} else {
+				p.pool.buffers.put(chunk)
+			}
 			return err
 		}
 		p.lane.submit(task{data: data, chunk: chunk})
@@ -133,7 +140,12 @@ func (p *pass) read(ctx context.Context, data []byte, offset int64) error {
 	var n int
 	var err error
 	p.device.timed(func() int {
-		n, err = p.file.ReadAt(into, offset)
+		if p.small != nil {
+			n, err = p.file.ReadAt(into, offset)
+		} else {
+			n, err = timeout.ReadInto(p.file, into, offset)
+			p.chunkLost = timeout.Abandoned(err)
+		}
 		return n
 	})
 	switch {
