@@ -2,14 +2,17 @@
 package paths
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
+
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 )
 
 // Resolved returns where the system would put a file of that name: an absolute path with the
-// links followed, as far as the path exists.
+// links followed, as far as the path exists and answers.
 func Resolved(path string) string {
 	// Abs would take ".." as a word, where the system follows the link before it. Windows does not.
 	if folder, err := os.Getwd(); err == nil && !filepath.IsAbs(path) && runtime.GOOS != "windows" {
@@ -17,29 +20,50 @@ func Resolved(path string) string {
 	} else if !filepath.IsAbs(path) {
 		path, _ = filepath.Abs(path) // fails only without a working directory, and then so does all else
 	}
-	return follow(path, maxLinks)
+	path, _ = follow(path, maxLinks)
+	return path
 }
 
 // maxLinks ends a loop of links, at Linux's own limit.
 const maxLinks = 40
 
-func follow(path string, links int) string {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
-	}
+// follow goes from the top down, so that it meets a dead mount once, at its mount point, and
+// asks nothing below it.
+func follow(path string, links int) (resolved string, dead bool) {
 	parent, name := filepath.Split(strings.TrimRight(path, "/"+string(filepath.Separator)))
 	if parent == "" || name == "" {
-		return filepath.Clean(path)
+		path = filepath.Clean(path)
+	} else {
+		parent, dead = follow(parent, links)
+		path = filepath.Join(parent, name)
 	}
-	parent = follow(parent, links)
-	target, err := os.Readlink(filepath.Join(parent, name))
-	if err != nil || links == 0 {
-		return filepath.Join(parent, name)
+	if dead {
+		return path, true
 	}
-	if !filepath.IsAbs(target) {
-		target = parent + string(filepath.Separator) + target
+	found, err := timeout.Do(context.Background(), timeout.Short, "resolve "+path, func() (entry, error) { return lookUp(path) })
+	switch {
+	case err != nil || found.isLink && links == 0:
+		return path, timeout.Abandoned(err)
+	case !found.isLink:
+		return found.path, false
+	case filepath.IsAbs(found.path):
+		return follow(found.path, links-1)
 	}
-	return follow(target, links-1)
+	return follow(parent+string(filepath.Separator)+found.path, links-1)
+}
+
+// entry has a link's target, or else a name as the system spells it.
+type entry struct {
+	path   string
+	isLink bool
+}
+
+func lookUp(path string) (entry, error) {
+	if target, err := os.Readlink(path); err == nil {
+		return entry{path: target, isLink: true}, nil
+	}
+	spelled, err := filepath.EvalSymlinks(path)
+	return entry{path: spelled}, err
 }
 
 // Within reports whether a path is a folder or lies under it. Neither need exist.
