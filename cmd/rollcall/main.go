@@ -14,7 +14,15 @@ import (
 // version goes into every event. The Makefile reads it from this line.
 var version = "0.1.0"
 
-func main() { os.Exit(run()) }
+// Linux gives a signal to the main thread even if that hangs in a read, and Ctrl-C would be lost.
+// So the main goroutine keeps that thread to itself, and does nothing.
+func init() { runtime.LockOSThread() }
+
+func main() {
+	status := make(chan int)
+	go func() { status <- run() }()
+	os.Exit(<-status)
+}
 
 func run() int {
 	defer runtime.KeepAlive(tuneCollector())
