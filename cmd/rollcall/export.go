@@ -60,6 +60,7 @@ func (a *app) export() *cobra.Command {
 	command.Flags().StringVar(&drive, "drive", "", "only the drive of this `name`")
 	command.Flags().StringVarP(&output, "output", "o", "", "`path` of the file or bag to write (default: standard output)")
 	command.Flags().BoolVar(&options.Strict, "strict", false, "with csh, leave out the events that the profile lacks, and count them")
+	timeoutFlag(command, &options.Options)
 	a.agentFlags(command)
 	a.completeDrives(command)
 	require(command, "format")

@@ -15,6 +15,11 @@ func readingFlags(command *cobra.Command, options *pipeline.Options) {
 	flags.Var(value(&options.Workers, parseThreads), "workers", "`number` of hash workers (default: one a core, up to 8)")
 	flags.Var(value(&options.Readers, parseThreads), "readers", "`number` of reads at once on each device (default: adapts to the device)")
 	flags.Var(value(&options.Rate, parseRate), "rate", "read no faster than this `rate`, such as 100MB/s")
+	timeoutFlag(command, options)
+}
+
+func timeoutFlag(command *cobra.Command, options *pipeline.Options) {
+	command.Flags().Var(value(&options.IOTimeout, parseLimit).withDefault("2m"), "io-timeout", "`time` that one read, write, stat or listing may take")
 }
 
 // recordingFlags adds the flags of every command that reads files and records events.

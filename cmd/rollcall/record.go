@@ -53,6 +53,9 @@ func (a *app) recordWith(command *cobra.Command, work func(context.Context, *rec
 		return err
 	})
 	command.Flags().SortFlags = false
+	if command.Name() == "migration" {
+		timeoutFlag(command, &r.Options)
+	}
 	if command.Name() != "agent" {
 		command.Flags().StringVar(&r.drive, "drive", "", "look for the path on the drive of this `name`")
 		a.completeDrives(command)

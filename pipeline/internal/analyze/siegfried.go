@@ -10,6 +10,7 @@ import (
 	"github.com/rollcall-archive/rollcall/identify"
 	"github.com/rollcall-archive/rollcall/identify/siegfried"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 )
 
 // Identify has siegfried identify examined files, if the analysis asks for it, in one process.
@@ -17,19 +18,23 @@ func (a *Analyzer) Identify(ctx context.Context, files ...*File) error {
 	if a.Siegfried == nil {
 		return nil
 	}
-	named := make([]siegfried.File, len(files))
-	for i, f := range files {
-		path, err := f.volume.LocalPath(f.Path)
-		if err != nil {
+	var named []siegfried.File
+	var asked []*File
+	for _, f := range files {
+		switch path, err := f.volume.LocalPath(f.Path); {
+		case timeout.Abandoned(err):
+			a.fallBack(ctx, f, err)
+		case err != nil:
 			return err
+		default:
+			named, asked = append(named, siegfried.File{Path: path, Size: f.Read.Info.Size}), append(asked, f)
 		}
-		named[i] = siegfried.File{Path: path, Size: f.Read.Info.Size}
 	}
 	outcomes, err := a.Siegfried.Identify(ctx, named)
 	if err != nil {
 		return err
 	}
-	for i, f := range files {
+	for i, f := range asked {
 		if outcomes[i].Err != nil {
 			a.fallBack(ctx, f, outcomes[i].Err)
 			continue

@@ -13,6 +13,7 @@ import (
 	"github.com/rollcall-archive/rollcall/characterize/policy"
 	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -65,7 +66,7 @@ func Run(ctx context.Context, run *job.Run, names []string, options Options) (er
 	if len(names) == 0 {
 		return errors.New("no path to inspect")
 	}
-	if _, err := os.Stat(names[0]); len(names) == 1 && err != nil {
+	if _, err := stat(ctx, run, names[0]); len(names) == 1 && err != nil {
 		return fmt.Errorf("cannot read %s: %w", names[0], storage.Cause(err))
 	}
 	in := &inspection{run: run, filter: options.Filter, order: make(chan *item, window)}
@@ -89,6 +90,10 @@ func Run(ctx context.Context, run *job.Run, names []string, options Options) (er
 		in.analyzer.ReportUnusedPolicy()
 	}
 	return err
+}
+
+func stat(ctx context.Context, run *job.Run, name string) (os.FileInfo, error) {
+	return timeout.Do(ctx, run.IOTimeout(), "stat "+name, func() (os.FileInfo, error) { return os.Stat(name) })
 }
 
 func (in *inspection) report(ctx context.Context) {
@@ -135,8 +140,10 @@ func (in *inspection) leave() {
 
 func (in *inspection) path(ctx context.Context, given string) error {
 	target := paths.Resolved(given)
-	info, err := os.Stat(given)
+	info, err := stat(ctx, in.run, given)
 	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
 	case err != nil:
 	case info.IsDir():
 		if err = in.enter(target); err == nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 	"github.com/rollcall-archive/rollcall/internal/trial"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -25,6 +26,8 @@ type Options struct {
 	Version, Operator, Organization string
 	// Wait is how long to wait for a drive that another run is using.
 	Wait time.Duration
+	// IOTimeout is how long one read, write, stat or listing may take. Zero is two minutes.
+	IOTimeout time.Duration
 	// Count has a job find its totals for Progress even if that takes a second walk.
 	Count bool
 
@@ -42,6 +45,13 @@ func (o Options) workers() int {
 		return o.Workers
 	}
 	return min(runtime.GOMAXPROCS(0), maxDefaultWorkers)
+}
+
+func (o Options) ioTimeout() time.Duration {
+	if o.IOTimeout > 0 {
+		return o.IOTimeout
+	}
+	return timeout.Default
 }
 
 func (o Options) newPool() (*stream.Pool, error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/local"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
@@ -45,17 +46,23 @@ func (r *Run) Program() string { return r.links[0].Value }
 // NewEntry starts an entry for one of the job's recorders.
 func (r *Run) NewEntry() *history.Entry { return history.NewEntry(nil, r.links) }
 
-// Open opens the volume at an address.
-func (r *Run) Open(address string) (storage.Volume, error) { return r.wrapped(local.Open(address)) }
+// IOTimeout returns how long one call to storage may take.
+func (r *Run) IOTimeout() time.Duration { return r.Options.ioTimeout() }
+
+// Open opens the volume at an address. Every call to it has the job's time limit.
+func (r *Run) Open(address string) (storage.Volume, error) { return r.open(address, local.Open) }
 
 // Create is Open, but makes the volume if it is absent.
-func (r *Run) Create(address string) (storage.Volume, error) { return r.wrapped(local.Create(address)) }
+func (r *Run) Create(address string) (storage.Volume, error) { return r.open(address, local.Create) }
 
-func (r *Run) wrapped(v storage.Volume, err error) (storage.Volume, error) {
-	if err == nil && r.Options.wrap != nil {
-		v = r.Options.wrap(v)
-	}
-	return v, err
+func (r *Run) open(address string, open func(string) (storage.Volume, error)) (storage.Volume, error) {
+	return timeout.Open(r.Context, r.IOTimeout(), address, func(address string) (storage.Volume, error) {
+		v, err := open(address)
+		if err == nil && r.Options.wrap != nil {
+			v = r.Options.wrap(v)
+		}
+		return v, err
+	})
 }
 
 // Lock is locks.Wait, with a remark once the wait is long enough to be noticed.
