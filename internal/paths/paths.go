@@ -30,7 +30,7 @@ const maxLinks = 40
 // follow goes from the top down, so that it meets a dead mount once, at its mount point, and
 // asks nothing below it.
 func follow(path string, links int) (resolved string, dead bool) {
-	parent, name := filepath.Split(strings.TrimRight(path, "/"+string(filepath.Separator)))
+	parent, name := filepath.Split(strings.TrimRight(path, "/"+filepath.FromSlash("/")))
 	if parent == "" || name == "" {
 		path = filepath.Clean(path)
 	} else {
