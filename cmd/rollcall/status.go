@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
-	"github.com/rollcall-archive/rollcall/internal/storage/local"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline/cluster"
@@ -72,7 +72,7 @@ was absent, a file could not be read, or an ingest or copy has not finished.`,
 					printLine(a.out, a.problemLineOf(p), "")
 				}
 			} else {
-				a.describeStatus(catalogue.Location(), status)
+				a.describeStatus(ctx, catalogue.Location(), status)
 			}
 			stuck := a.showCluster(machines)
 			if n := status.Unplaced; n > 0 {
@@ -96,7 +96,7 @@ func (a *app) driveLineOf(d query.Drive) driveLine {
 	return line
 }
 
-func (a *app) describeStatus(location string, status query.Status) {
+func (a *app) describeStatus(ctx context.Context, location string, status query.Status) {
 	drives := status.Drives
 	a.out.line("Catalogue: %s", text(location))
 	s := summaryText{out: a.out, db: a.db}
@@ -108,7 +108,7 @@ func (a *app) describeStatus(location string, status query.Status) {
 	fmt.Fprintln(table, "\nDRIVE\tFILES\tSIZE\tOLDEST CHECK\tPROBLEMS\tLAST SEEN AT")
 	for _, d := range drives {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", name(d.Name), units.Count(d.Files), units.Bytes(d.Bytes),
-			oldestCheck(d), cmp.Or(strings.Join(d.Troubles(), ", "), "none known"), lastSeenAt(d.Root))
+			oldestCheck(d), cmp.Or(strings.Join(d.Troubles(), ", "), "none known"), lastSeenAt(ctx, d.Root))
 	}
 	_ = table.Flush() // the console keeps the error
 	a.out.line("")
@@ -136,8 +136,8 @@ func oldestCheck(d query.Drive) string {
 }
 
 // lastSeenAt marks a root that is absent or empty. It reads no file, so any disk there will pass.
-func lastSeenAt(root string) string {
-	if v, err := local.Open(root); err == nil {
+func lastSeenAt(ctx context.Context, root string) string {
+	if v, err := timeout.OpenBriefly(ctx, root); err == nil {
 		defer v.Close()
 		if empty, err := walk.IsEmpty(v); err == nil && !empty {
 			return name(root)

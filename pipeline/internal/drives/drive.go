@@ -114,6 +114,9 @@ func ReportUnavailable(ctx context.Context, run *job.Run, store Store, err error
 	if !is {
 		return err
 	}
+	if ctx.Err() != nil {
+		return ctx.Err() // an interrupted look shows nothing
+	}
 	result := job.Result{Drive: u.Drive, Status: u.Status, Message: u.Reason}
 	run.Report(result)
 	if u.Status != job.Offline || u.Unproven {

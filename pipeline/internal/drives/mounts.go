@@ -63,7 +63,7 @@ func (d *Drive) findAway(ctx context.Context, run *job.Run, copies sink.CopyRead
 			d.away = append(d.away, string(m.Path))
 		}
 	}
-	return nil
+	return ctx.Err()
 }
 
 // ReportPresent closes the problem of a drive that was absent, and opens one for each disk inside

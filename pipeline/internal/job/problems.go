@@ -38,6 +38,9 @@ func (r *Recorder) Raise(p sink.Problem, result Result) (open bool, err error) {
 
 // RaiseUnlisted is Raise for a folder that could not be listed.
 func (r *Recorder) RaiseUnlisted(folder *walk.Folder) (open bool, err error) {
+	if err := r.run.Context.Err(); err != nil {
+		return false, err // an interrupted listing shows nothing
+	}
 	return r.Raise(sink.Problem{Code: query.FolderUnreadable, Path: folder.Path}, Unlisted(r.drive.Name, folder.Shown(), folder.Err))
 }
 
