@@ -17,6 +17,7 @@ const (
 	noFault       faultKind = ""
 	killed        faultKind = "kill -9"
 	interrupted   faultKind = "SIGINT"
+	powerCut      faultKind = "power cut"
 	cut           faultKind = "connections cut"
 	restarted     faultKind = "PostgreSQL restarted"
 	fullDrive     faultKind = "full disk under a copy or repair"
@@ -36,6 +37,8 @@ type fault struct {
 	// rate slows the run down, in bytes a second.
 	rate int
 	trap trap
+	// outage is nil if the power stays on.
+	outage *outage
 	// sizeLimit stands in for a full disk where the test cannot mount one.
 	sizeLimit int
 	// victim is the file that cannot be read.
@@ -55,6 +58,12 @@ func (h *history) faultsFor(c command) []faultKind {
 	if c.target != "" || c.verb == repair {
 		kinds = append(kinds, fullDrive, fullDrive)
 	}
+	if h.cutsPower && h.cluster == nil {
+		kinds = append(kinds, powerCut)
+	}
+	if h.cutsPower && (c.target != "" || c.verb == repair) {
+		kinds = append(kinds, powerCut, powerCut, powerCut)
+	}
 	if len(h.victims(c)) > 0 {
 		kinds = append(kinds, denied)
 		if h.failing != nil {
@@ -67,6 +76,13 @@ func (h *history) faultsFor(c command) []faultKind {
 func (h *history) arm(c command, kind faultKind) *fault {
 	f := &fault{kind: kind, lift: func() {}}
 	switch kind {
+	case noFault:
+		// A missing sync shows best once the program has vouched for all its work.
+		if h.cutsPower {
+			h.planOutage(c, f, afterTheRun)
+		}
+	case powerCut:
+		h.planOutage(c, f, 1+h.luck.IntN(max(h.synced[c.verb], 4)))
 	case killed, interrupted:
 		h.aimSignal(c, f)
 	case cut, restarted:

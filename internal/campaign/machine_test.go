@@ -24,6 +24,8 @@ type machine struct {
 	media, data *fileSystem
 	// failing is nil where the test may not mount an image.
 	failing *failingDisk
+	// cutsPower is false where the test may not watch the program's syncs.
+	cutsPower bool
 
 	// These are set for PostgreSQL alone. The program reaches the database through the relay.
 	cluster  *pgtest.Cluster
@@ -32,14 +34,20 @@ type machine struct {
 
 	// lasted is how long each command took when it last ran to its end. Signals aim within that.
 	lasted map[verb]time.Duration
+	// synced is how many syncs each command made when it last ran to its end. Power cuts aim within that.
+	synced map[verb]int
 	// faults counts those that struck.
 	faults int
 }
 
 func newMachine(t *testing.T, program string) *machine {
+	err := probeSyncWatch()
+	if err != nil {
+		t.Logf("the power will not be cut: %v", err)
+	}
 	return &machine{
 		program: program, media: newFileSystem(t), data: newFileSystem(t), failing: newFailingDisk(t),
-		lasted: map[verb]time.Duration{},
+		cutsPower: err == nil, lasted: map[verb]time.Duration{}, synced: map[verb]int{},
 	}
 }
 

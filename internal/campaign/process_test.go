@@ -74,7 +74,12 @@ func (h *history) execute(c command, f *fault) outcome {
 	process.Stdout, process.Stderr, process.Dir = &stdout, &stderr, h.data
 	process.Env = []string{"HOME=" + h.data, "ROLLCALL_DB=" + h.address}
 	process.SysProcAttr = &syscall.SysProcAttr{Credential: unprivileged()}
-	must(h.t, process.Start())
+	if f.outage == nil {
+		must(h.t, process.Start())
+	} else {
+		stop := need(startWatched(process, f.outage.onSync))(h.t)
+		defer func() { must(h.t, stop()) }()
+	}
 	started := time.Now()
 	if f.signal != 0 {
 		defer time.AfterFunc(f.delay, func() { _ = process.Process.Signal(f.signal) }).Stop() // it may have ended

@@ -48,6 +48,8 @@ func (s *step) struck() bool {
 	switch s.fault.kind {
 	case killed, interrupted:
 		return s.signal == s.fault.signal || s.status == 130
+	case powerCut:
+		return s.signal == syscall.SIGKILL
 	case cut, restarted:
 		return s.traffic.sprung
 	case fullDrive, fullCatalogue:
@@ -77,6 +79,7 @@ func (s *step) checkEnding() {
 	switch {
 	case s.concluded() && s.summary != nil:
 	case s.signal != 0 && s.signal == s.fault.signal:
+	case s.signal == syscall.SIGKILL && s.fault.outage.duringTheRun():
 	case s.status == 130 && s.fault.signal == syscall.SIGINT:
 	case s.status == 1 && (catalogueFull || s.traffic.sprungWhileOpening):
 	default:
@@ -91,6 +94,8 @@ func (s *step) describe() string {
 	}
 	f := s.fault
 	switch {
+	case f.outage != nil:
+		return fmt.Sprintf("%s; %s", text, f.outage)
 	case f.kind == noFault:
 		return text
 	case !s.struck():
