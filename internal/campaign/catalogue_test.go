@@ -37,7 +37,10 @@ func (s state) damaged() bool { return s == changed || s == missing || s == move
 // catalogue is the program's tables, read with plain SQL and none of the program's code.
 type catalogue struct {
 	drives map[string]bool
-	copies map[int64]copyRow
+	// settings are each drive's, as JSON.
+	settings map[string]string
+	copies   map[int64]copyRow
+	disputes map[int64]dispute
 	// live has the copies that are not retired.
 	live    map[place]copyRow
 	objects map[string]characteristics
@@ -78,7 +81,8 @@ type (
 )
 
 func (h *history) readCatalogue() catalogue {
-	c := catalogue{drives: map[string]bool{}, copies: map[int64]copyRow{}, live: map[place]copyRow{},
+	c := catalogue{drives: map[string]bool{}, settings: map[string]string{}, disputes: map[int64]dispute{},
+		copies: map[int64]copyRow{}, live: map[place]copyRow{},
 		objects: map[string]characteristics{}, events: map[eventKey]event{}, checks: map[checkKey]bool{}}
 	db, tables, never := h.openCatalogue()
 	defer db.Close()
@@ -87,8 +91,8 @@ func (h *history) readCatalogue() catalogue {
 		return c
 	}
 
-	var name string
-	h.each(db, `SELECT name FROM drives`, func() { c.drives[name] = true }, &name)
+	var name, settings string
+	h.each(db, `SELECT name, CAST(settings AS text) FROM drives`, func() { c.drives[name], c.settings[name] = true, settings }, &name, &settings)
 
 	var row copyRow
 	var movedTo []byte
@@ -99,6 +103,9 @@ func (h *history) readCatalogue() catalogue {
 			c.live[row.place] = row
 		}
 	}, &row.id, &row.drive, &row.path, &row.object, &row.state, &movedTo, &row.checked, &row.neverChecked)
+
+	var d dispute
+	h.each(db, `SELECT id, dispute IS NOT NULL, waived IS NOT NULL FROM copies`, func() { c.disputes[row.id] = d }, &row.id, &d.open, &d.waived)
 
 	var id, document string
 	h.each(db, `SELECT CAST(id AS text), CAST(premis -> 'objectCharacteristics' -> 0 AS text) FROM objects WHERE category = 'file'`, func() {

@@ -27,7 +27,13 @@ const (
 	move        verb = "move"
 	change      verb = "change"
 	deaccession verb = "deaccession"
+	// These settle what a vendor's list has raised.
+	waive    verb = "waive"
+	writeOff verb = "write off"
 )
+
+// decisions gives the word that follows `accept`.
+var decisions = map[verb]string{move: "move", change: "change", deaccession: "deaccession", waive: "change", writeOff: "deaccession"}
 
 // command is one thing that the archivist asks for.
 type command struct {
@@ -36,11 +42,13 @@ type command struct {
 	drive, target string
 	// onlyDue limits a sweep to the copies that were never checked.
 	onlyDue bool
-	// subject is the copy that a decision is about.
+	// subject is the copy that a decision is about. For a write-off it has only a place.
 	subject copyRow
+	// list is nil for an ingest without a vendor's list.
+	list *vendorList
 }
 
-func (c command) decides() bool { return c.verb == move || c.verb == change || c.verb == deaccession }
+func (c command) decides() bool { return decisions[c.verb] != "" }
 
 func (c command) covers(drive string) bool { return c.drive == "" || c.drive == drive }
 
@@ -62,9 +70,12 @@ func (c command) args(media string) []string {
 	if c.drive != "" {
 		args = append(args, "--drive", c.drive)
 	}
+	if c.list != nil {
+		args = append(args, "--manifest", c.list.path, "--vendor", vendor)
+	}
 	switch {
 	case c.decides():
-		return []string{"accept", string(c.verb), c.subject.place.String(), "--reason", "it was meant", "--by", "the campaign"}
+		return []string{"accept", decisions[c.verb], c.subject.place.String(), "--reason", "it was meant", "--by", "the campaign"}
 	case c.verb == replicate:
 		return append(append(args, "--to"), destination...)
 	case c.verb == ingest && c.target != "":

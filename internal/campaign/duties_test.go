@@ -9,6 +9,7 @@ func (s *step) checkDuties() {
 	switch s.verb {
 	case ingest:
 		s.mustHaveIngested()
+		s.mustTellUnlisted()
 		s.mustHaveCopied()
 	case replicate:
 		s.mustHaveCopied()
@@ -93,8 +94,8 @@ func (s *step) mustHaveSwept() {
 func (s *step) mustHaveRepaired() {
 	for at, row := range s.now.live {
 		// A donor that turned out bad counts, on whichever drive it is.
-		if row.state != good && (s.covers(at.drive) || row != s.was.live[at]) {
-			s.mustSay(at, row.state)
+		if verdict := s.now.verdict(row); verdict != good && s.covers(at.drive) || row.state != good && row != s.was.live[at] {
+			s.mustSay(at, verdict)
 		}
 	}
 	for at, old := range s.was.live {
@@ -125,8 +126,9 @@ func (s *step) mustHaveDecided() {
 // mustTellTrouble covers old trouble too: it fails every run until it is mended.
 func (s *step) mustTellTrouble(drive string) {
 	for at, row := range s.now.live {
-		if at.drive == drive && row.state != good {
-			s.mustSay(at, row.state)
+		// A new copy of a disputed file is told of under its source's name.
+		if verdict := s.now.verdict(row); at.drive == drive && verdict != good && (drive != s.target || s.was.recorded(at)) {
+			s.mustSay(at, verdict)
 		}
 	}
 }

@@ -27,7 +27,7 @@ func (s *step) checkHistory() {
 	}
 
 	got, want := s.newEntries(), s.entriesDue()
-	kinds := append([]string{"replication", "deaccession", "modification", "filenameChange", passedCheck, failedCheck}, accessionEvents...)
+	kinds := append([]string{"replication", "deaccession", "modification", "metadataModification", "filenameChange", passedCheck, failedCheck}, accessionEvents...)
 	for object := range s.contents {
 		for _, kind := range kinds {
 			e := entry{object, kind}
@@ -43,7 +43,7 @@ func (s *step) checkHistory() {
 func (s *step) newEntries() map[entry]int {
 	counts := map[entry]int{}
 	for key, e := range s.now.events {
-		if _, old := s.was.events[key]; old {
+		if _, old := s.was.events[key]; old || e.comparesWithList() {
 			continue
 		}
 		if e.kind == "fixityCheck" && e.outcome == "failure" {
@@ -87,6 +87,8 @@ func (s *step) entriesFor(old, row copyRow) []string {
 		return []string{"filenameChange", passedCheck}
 	case s.verb == change:
 		return []string{"modification"}
+	case s.verb == waive:
+		return []string{"metadataModification", passedCheck}
 	case s.verb == deaccession:
 		return []string{"deaccession"}
 	case s.verb == repair && s.restored(row):

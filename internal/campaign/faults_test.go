@@ -157,7 +157,7 @@ func (h *history) victims(c command) []place {
 
 func (h *history) troubled(object string) bool {
 	for _, row := range h.catalogue.live {
-		if row.object == object && row.state != good {
+		if row.object == object && h.catalogue.verdict(row) != good {
 			return true
 		}
 	}

@@ -30,6 +30,8 @@ type history struct {
 	// contents is what each object must hold: the bytes on the disk when it was recorded.
 	contents  map[string]string
 	unplugged map[string]bool
+	// awaited are the files that a vendor has listed and not delivered.
+	awaited map[place]string
 	// disks and catalogue are as the last step left them, and as the model approved.
 	disks     disks
 	catalogue catalogue
@@ -38,7 +40,7 @@ type history struct {
 func newHistory(t *testing.T, c *campaign, m *machine, seed uint64) *history {
 	h := &history{machine: m, t: t, campaign: c, name: fmt.Sprint("seed", seed),
 		plot: rand.New(rand.NewPCG(seed, 1)), luck: rand.New(rand.NewPCG(seed, 2)),
-		contents: map[string]string{}, unplugged: map[string]bool{}}
+		contents: map[string]string{}, unplugged: map[string]bool{}, awaited: map[place]string{}}
 	h.media, h.data = m.media.folder(t, h.name), m.data.folder(t, h.name)
 	h.address = filepath.Join(h.data, sqliteFile)
 	if m.cluster != nil {

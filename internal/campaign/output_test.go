@@ -15,7 +15,7 @@ func (s *step) mustSay(at place, status state) {
 func (s *step) checkLines() {
 	said := map[place]bool{}
 	for _, l := range s.lines {
-		if !s.maySay(l.place(), l.Status) {
+		if !s.maySay(l.place(), l.Status) && !s.listExplains(l.place(), l.Status) {
 			s.broken("false report", "%q is not %s", l.place(), l.Status)
 		}
 		if said[l.place()] && s.verb == verify {
@@ -45,7 +45,7 @@ func (s *step) maySay(at place, status state) bool {
 	case unreadable:
 		return at == s.fault.victim || row.state == unreadable
 	}
-	return recorded && status.damaged() && row.state == status
+	return recorded && status.damaged() && s.now.verdict(row) == status
 }
 
 // checkStatus derives the exit status from the lines, of which none is false and none is lacking.
@@ -55,7 +55,7 @@ func (s *step) checkStatus() {
 		switch {
 		case l.Status.damaged():
 			want = 3
-		case want == 0 && !slices.Contains([]state{stray, repaired, accepted}, l.Status):
+		case want == 0 && !slices.Contains([]state{good, stray, repaired, accepted}, l.Status):
 			want = 4
 		}
 	}

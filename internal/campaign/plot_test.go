@@ -16,7 +16,7 @@ func (h *history) unfold() {
 	for range stepsInAHistory {
 		pick(h.plot,
 			h.ingest, h.ingest, h.replicate, h.replicate, h.sweep, h.sweep, h.sweep, h.repair, h.repair, h.decide, h.decide,
-			h.deliver, h.harm, h.harm, h.harm, h.harm, h.swapDrive,
+			h.ingestWithList, h.ingestWithList, h.waive, h.deliver, h.harm, h.harm, h.harm, h.harm, h.swapDrive,
 		)()
 		h.disks = h.readDisks()
 	}
@@ -65,7 +65,7 @@ func (h *history) oneDriveOrAll() string {
 }
 
 func (h *history) troubledCopies() []place {
-	return slices.DeleteFunc(sortedPlaces(h.catalogue.live), func(at place) bool { return h.catalogue.live[at].state == good })
+	return slices.DeleteFunc(sortedPlaces(h.catalogue.live), func(at place) bool { return h.catalogue.verdict(h.catalogue.live[at]) == good })
 }
 
 // decide accepts some known damage. A moved file may have been harmed since, and must then be refused.

@@ -100,6 +100,7 @@ func (s *step) checkDecision(old, row copyRow) {
 	case s.verb == move && row.path == old.movedTo && row.state == good && s.truth(s.wasOn, row) == good:
 	case s.verb == change && row.state == retired && replaced && successor.object != old.object:
 	case s.verb == deaccession && row.state == retired:
+	case s.verb == waive && row.path == old.path && row.state == good && s.decided():
 	default:
 		s.broken("wrong decision", "%s turned %+v into %+v", s.verb, old, row)
 	}

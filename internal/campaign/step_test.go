@@ -29,6 +29,11 @@ func (s *step) check() {
 	s.checkObjects()
 	s.checkHistory()
 	s.checkWrites()
+	for _, row := range s.now.copies {
+		s.checkDispute(row)
+	}
+	s.checkComparisons()
+	s.checkUndelivered()
 	if s.concluded() || s.status == 130 {
 		s.checkLines()
 	}
@@ -69,6 +74,12 @@ func (s *step) full() bool {
 
 // decided reports whether the catalogue has taken in a decision.
 func (s *step) decided() bool {
+	switch s.verb {
+	case waive:
+		return !s.now.disputes[s.subject.id].open
+	case writeOff:
+		return s.now.writtenOff(s.subject.place)
+	}
 	row := s.now.copies[s.subject.id]
 	return row.state == retired || row.path != s.subject.path
 }
