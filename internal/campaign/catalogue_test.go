@@ -27,6 +27,8 @@ const (
 	retired    state = "retired"
 	stray      state = "new"
 	offline    state = "offline"
+	busy       state = "busy"
+	unchecked  state = "unchecked"
 	notCopied  state = "not-copied"
 	repaired   state = "repaired"
 	accepted   state = "accepted"

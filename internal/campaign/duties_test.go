@@ -98,6 +98,10 @@ func (s *step) mustHaveRepaired() {
 			s.mustSay(at, verdict)
 		}
 	}
+	s.mustHaveRestored()
+}
+
+func (s *step) mustHaveRestored() {
 	for at, old := range s.was.live {
 		if old.state == good || s.now.live[at].state == good || !s.covers(at.drive) || !s.online(at.drive) || at == s.fault.victim {
 			continue

@@ -13,8 +13,10 @@ var accessionEvents = []string{"identifierAssignment", "messageDigestCalculation
 // entry is a kind of entry in the history of one object.
 type entry struct{ object, kind string }
 
-// checkHistory demands that the old entries stay, and that each change has exactly its own new ones.
-func (s *step) checkHistory() {
+var entryKinds = append([]string{"replication", "deaccession", "modification", "metadataModification", "filenameChange", passedCheck, failedCheck},
+	accessionEvents...)
+
+func (s *step) checkOldEntries() {
 	for key, old := range s.was.events {
 		if s.now.events[key] != old {
 			s.broken("history only grows", "an event was changed or removed: %s", old.document)
@@ -25,11 +27,14 @@ func (s *step) checkHistory() {
 			s.broken("history only grows", "a check was removed: %+v", key)
 		}
 	}
+}
 
+// checkHistory demands that the old entries stay, and that each change has exactly its own new ones.
+func (s *step) checkHistory() {
+	s.checkOldEntries()
 	got, want := s.newEntries(), s.entriesDue()
-	kinds := append([]string{"replication", "deaccession", "modification", "metadataModification", "filenameChange", passedCheck, failedCheck}, accessionEvents...)
 	for object := range s.contents {
-		for _, kind := range kinds {
+		for _, kind := range entryKinds {
 			e := entry{object, kind}
 			// A repair checks a copy as often as it needs to, and may die before it has told all.
 			loose := s.verb == repair && (kind == passedCheck || kind == failedCheck || kind == "replication" && !s.concluded())

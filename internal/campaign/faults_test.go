@@ -18,6 +18,7 @@ const (
 	killed        faultKind = "kill -9"
 	interrupted   faultKind = "SIGINT"
 	powerCut      faultKind = "power cut"
+	overlapped    faultKind = "overlapping runs"
 	cut           faultKind = "connections cut"
 	restarted     faultKind = "PostgreSQL restarted"
 	fullDrive     faultKind = "full disk under a copy or repair"
@@ -37,6 +38,8 @@ type fault struct {
 	// rate slows the run down, in bytes a second.
 	rate int
 	trap trap
+	// wait is how long a run that overlaps another waits for a drive.
+	wait time.Duration
 	// outage is nil if the power stays on.
 	outage *outage
 	// sizeLimit stands in for a full disk where the test cannot mount one.

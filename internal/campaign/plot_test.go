@@ -16,7 +16,7 @@ func (h *history) unfold() {
 	for range stepsInAHistory {
 		pick(h.plot,
 			h.ingest, h.ingest, h.replicate, h.replicate, h.sweep, h.sweep, h.sweep, h.repair, h.repair, h.decide, h.decide,
-			h.ingestWithList, h.ingestWithList, h.waive, h.deliver, h.harm, h.harm, h.harm, h.harm, h.swapDrive,
+			h.ingestWithList, h.ingestWithList, h.waive, h.overlap, h.overlap, h.deliver, h.harm, h.harm, h.harm, h.harm, h.swapDrive,
 		)()
 		h.disks = h.readDisks()
 	}

@@ -56,48 +56,78 @@ func (o outcome) says(phrases ...string) bool {
 	return false
 }
 
+// process is a run of the program that has been started.
+type process struct {
+	cmd            *exec.Cmd
+	stdout, stderr bytes.Buffer
+	started, ended time.Time
+	// done is closed once ended and err are set.
+	done chan struct{}
+	err  error
+}
+
 func (h *history) execute(c command, f *fault) outcome {
+	p := h.start(c, f)
+	o := h.wait(p)
+	if o.concluded() && f.rate == 0 && !f.trap.restart {
+		h.lasted[c.verb] = p.ended.Sub(p.started)
+	}
+	return o
+}
+
+func (h *history) commandLine(c command, f *fault) []string {
 	args := append(c.args(h.media), "--json")
 	if f.rate > 0 {
 		args = append(args, "--rate", fmt.Sprint(f.rate, "B/s"))
+	}
+	if f.kind == overlapped {
+		args = append(args, "--wait", f.wait.String())
 	}
 	h.note("rollcall %q", args)
 	args = append([]string{h.program}, args...)
 	if f.sizeLimit > 0 {
 		args = append([]string{"/bin/sh", "-c", fmt.Sprintf(`ulimit -f %d && exec "$@"`, f.sizeLimit/512+1), "sh"}, args...)
 	}
+	return args
+}
 
+func (h *history) start(c command, f *fault) *process {
+	args := h.commandLine(c, f)
 	ctx, cancel := context.WithTimeout(h.campaign.stop, hung)
-	defer cancel()
-	var stdout, stderr bytes.Buffer
-	process := exec.CommandContext(ctx, args[0], args[1:]...)
-	process.Stdout, process.Stderr, process.Dir = &stdout, &stderr, h.data
-	process.Env = []string{"HOME=" + h.data, "ROLLCALL_DB=" + h.address}
-	process.SysProcAttr = &syscall.SysProcAttr{Credential: unprivileged()}
+	p := &process{cmd: exec.CommandContext(ctx, args[0], args[1:]...), done: make(chan struct{})}
+	h.t.Cleanup(cancel)
+	p.cmd.Stdout, p.cmd.Stderr, p.cmd.Dir = &p.stdout, &p.stderr, h.data
+	p.cmd.Env = []string{"HOME=" + h.data, "ROLLCALL_DB=" + h.address}
+	p.cmd.SysProcAttr = &syscall.SysProcAttr{Credential: unprivileged()}
+	stopWatching := func() error { return nil }
 	if f.outage == nil {
-		must(h.t, process.Start())
+		must(h.t, p.cmd.Start())
 	} else {
-		stop := need(startWatched(process, f.outage.onSync))(h.t)
-		defer func() { must(h.t, stop()) }()
+		stopWatching = need(startWatched(p.cmd, f.outage.onSync))(h.t)
 	}
-	started := time.Now()
-	if f.signal != 0 {
-		defer time.AfterFunc(f.delay, func() { _ = process.Process.Signal(f.signal) }).Stop() // it may have ended
-	}
-	_ = process.Wait() // the state says all
+	p.started = time.Now()
+	go func() {
+		defer close(p.done)
+		if f.signal != 0 {
+			defer time.AfterFunc(f.delay, func() { _ = p.cmd.Process.Signal(f.signal) }).Stop() // it may have ended
+		}
+		_ = p.cmd.Wait() // the state says all
+		p.ended, p.err = time.Now(), cmp.Or(stopWatching(), context.Cause(ctx))
+	}()
+	return p
+}
 
-	o := outcome{status: process.ProcessState.ExitCode(), output: stdout.String() + stderr.String()}
-	if status := process.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() {
+func (h *history) wait(p *process) outcome {
+	<-p.done
+	o := outcome{status: p.cmd.ProcessState.ExitCode(), output: p.stdout.String() + p.stderr.String()}
+	if status := p.cmd.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() {
 		o.signal = status.Signal()
 	}
-	if ctx.Err() != nil {
-		h.t.Fatalf("the program was stopped: %v\n%s", context.Cause(ctx), o.output)
-	}
-	if o.concluded() && f.rate == 0 && !f.trap.restart {
-		h.lasted[c.verb] = time.Since(started)
+	if p.err != nil {
+		h.t.Fatalf("the program was stopped: %v\n%s", p.err, o.output)
 	}
 	if o.signal == 0 {
-		must(h.t, o.parse(stdout.Bytes()))
+		must(h.t, o.parse(p.stdout.Bytes()))
 	}
 	return o
 }

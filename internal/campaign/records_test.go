@@ -7,41 +7,59 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"reflect"
+	"slices"
 )
 
-// checkNewCopies admits a new copy only where its whole bytes are, and once.
-func (s *step) checkNewCopies() {
-	var added, copied []copyRow
+// newCopies parts the new rows into files that were recorded, and copies that were made of them.
+func (s *step) newCopies(targets ...string) (added, copied []copyRow) {
 	for id, row := range s.now.copies {
 		switch _, old := s.was.copies[id]; {
 		case old:
-		case row.drive == s.target:
+		case slices.Contains(targets, row.drive):
 			copied = append(copied, row)
 		default:
 			added = append(added, row)
 		}
 	}
+	return added, copied
+}
+
+// checkNewCopies admits a new copy only where its whole bytes are, and once.
+func (s *step) checkNewCopies() {
+	added, copied := s.newCopies(s.target)
 	for _, row := range added {
-		f, onDisk := s.wasOn.files[row.place]
-		_, known := s.contents[row.object]
-		taken := s.verb == ingest && row.drive == s.drive && !s.was.recorded(row.place) && !s.was.movedThere(row.place)
-		if !onDisk || known || row.place == s.fault.victim || !taken && (s.verb != change || row.place != s.subject.place) {
-			s.broken("doubled or invented", "%q was recorded as object %s", row.place, row.object)
-		}
-		s.contents[row.object] = f.content
+		s.checkAdded(row, s.was.movedThere(row.place))
+		s.contents[row.object] = s.wasOn.files[row.place].content
 	}
 	for _, row := range copied {
-		source, found := s.now.copyOn(s.drive, row.object)
-		if _, twice := s.was.copyOn(s.target, row.object); twice || !found || row.place != s.copyPlace(source) {
-			s.broken("doubled or invented", "%q was registered as a copy of %s", row.place, row.object)
-		}
-		if s.truth(s.nowOn, row) != good {
-			s.broken("a registered copy is not whole", "%q", row.place)
-		}
+		s.checkCopied(row)
 	}
 	if s.summary != nil && s.verb != change && (s.summary.Added != len(added) || s.summary.Copied != len(copied)) {
 		s.broken("lost", "the summary says %+v, but %d were added and %d copied", *s.summary, len(added), len(copied))
 	}
+	s.checkPlaces()
+}
+
+func (s *step) checkAdded(row copyRow, movedThere bool) {
+	_, onDisk := s.wasOn.files[row.place]
+	_, known := s.contents[row.object]
+	taken := s.verb == ingest && row.drive == s.drive && !s.was.recorded(row.place) && !movedThere
+	if !onDisk || known || row.place == s.fault.victim || !taken && (s.verb != change || row.place != s.subject.place) {
+		s.broken("doubled or invented", "%q was recorded as object %s", row.place, row.object)
+	}
+}
+
+func (s *step) checkCopied(row copyRow) {
+	source, found := s.now.copyOn(s.drive, row.object)
+	if _, twice := s.was.copyOn(s.target, row.object); twice || !found || row.place != s.copyPlace(source) {
+		s.broken("doubled or invented", "%q was registered as a copy of %s", row.place, row.object)
+	}
+	if s.truth(s.nowOn, row) != good {
+		s.broken("a registered copy is not whole", "%q", row.place)
+	}
+}
+
+func (s *step) checkPlaces() {
 	live := 0
 	for _, row := range s.now.copies {
 		if row.state != retired {
@@ -57,24 +75,27 @@ func (s *step) checkNewCopies() {
 func (s *step) checkOldCopies() {
 	checked := 0
 	for id, old := range s.was.copies {
-		row, kept := s.now.copies[id]
-		if row.checked != old.checked {
+		if s.now.copies[id].checked != old.checked {
 			checked++
 		}
-		switch {
-		case row == old:
-		case !kept || row.object != old.object || row.drive != old.drive || old.state == retired:
-			s.broken("lost", "%+v became %+v", old, row)
-		case s.decides() && id == s.subject.id:
-			s.checkDecision(old, row)
-		case row.path != old.path || row.checked == old.checked || !s.online(row.drive):
-			s.broken("changed without a check", "%+v became %+v", old, row)
-		case !s.mayFind(old, row):
-			s.broken("wrong verdict", "%q is %s, and was recorded as %s %q", row.place, s.truth(s.wasOn, row), row.state, row.movedTo)
-		}
+		s.checkOldCopy(old)
 	}
 	if s.verb == verify && s.summary != nil && s.summary.Files != checked {
 		s.broken("lost", "the summary counts %d files, but %d checks were stored", s.summary.Files, checked)
+	}
+}
+
+func (s *step) checkOldCopy(old copyRow) {
+	switch row, kept := s.now.copies[old.id]; {
+	case row == old:
+	case !kept || row.object != old.object || row.drive != old.drive || old.state == retired:
+		s.broken("lost", "%+v became %+v", old, row)
+	case s.decides() && old.id == s.subject.id:
+		s.checkDecision(old, row)
+	case row.path != old.path || row.checked == old.checked || !s.online(row.drive):
+		s.broken("changed without a check", "%+v became %+v", old, row)
+	case !s.mayFind(old, row):
+		s.broken("wrong verdict", "%q is %s, and was recorded as %s %q", row.place, s.truth(s.wasOn, row), row.state, row.movedTo)
 	}
 }
 

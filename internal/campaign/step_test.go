@@ -20,6 +20,8 @@ type step struct {
 
 	was, now     catalogue
 	wasOn, nowOn disks
+	// objections, if set, takes what would otherwise fail the test.
+	objections *[]string
 }
 
 func (s *step) check() {
@@ -28,7 +30,9 @@ func (s *step) check() {
 	s.checkOldCopies()
 	s.checkObjects()
 	s.checkHistory()
-	s.checkWrites()
+	for _, at := range s.written() {
+		s.checkWrite(at)
+	}
 	for _, row := range s.now.copies {
 		s.checkDispute(row)
 	}
@@ -45,7 +49,11 @@ func (s *step) check() {
 
 func (s *step) broken(invariant, format string, args ...any) {
 	s.t.Helper()
-	s.t.Errorf("%s: %s", invariant, fmt.Sprintf(format, args...))
+	if text := invariant + ": " + fmt.Sprintf(format, args...); s.objections != nil {
+		*s.objections = append(*s.objections, text)
+	} else {
+		s.t.Error(text)
+	}
 }
 
 // struck reports whether the fault reached the program.

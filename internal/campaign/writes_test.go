@@ -11,32 +11,42 @@ func (s *step) mayWriteTo(drive string) bool {
 	return drive == s.target || s.verb == repair && s.covers(drive) && s.online(drive)
 }
 
-// checkWrites accounts for every difference on every disk.
-func (s *step) checkWrites() {
+// written returns the place of every difference on every disk.
+func (s *step) written() (places []place) {
 	for at, modified := range s.nowOn.folders {
-		if !s.mayWriteTo(at.drive) && s.wasOn.folders[at] != modified {
-			s.broken("sources are read-only", "the folder %q was written to", at)
+		if s.wasOn.folders[at] != modified {
+			places = append(places, at)
 		}
 	}
 	for at := range s.wasOn.files {
-		if _, kept := s.nowOn.files[at]; !kept && !at.under(staging) {
-			s.broken("lost", "%q was removed", at)
+		if _, kept := s.nowOn.files[at]; !kept {
+			places = append(places, at)
 		}
 	}
 	for at, f := range s.nowOn.files {
-		old, existed := s.wasOn.files[at]
-		switch {
-		case existed && old == f:
-		case !s.mayWriteTo(at.drive):
-			s.broken("sources are read-only", "%q was written", at)
-		case at.under(staging), at.under(quarantine) && !existed && s.verb == repair:
-		case s.verb == repair:
-			s.checkRestored(at, existed)
-		case existed:
-			s.broken("lost", "%q was overwritten", at)
-		case !s.isCopy(at, f):
-			s.broken("a file under a final name is partial or wrong", "%q has %d bytes", at, len(f.content))
+		if old, existed := s.wasOn.files[at]; !existed || old != f {
+			places = append(places, at)
 		}
+	}
+	return places
+}
+
+// checkWrite accounts for one difference.
+func (s *step) checkWrite(at place) {
+	_, existed := s.wasOn.files[at]
+	switch f, exists := s.nowOn.files[at]; {
+	case existed && !exists && !at.under(staging):
+		s.broken("lost", "%q was removed", at)
+	case !s.mayWriteTo(at.drive):
+		s.broken("sources are read-only", "%q was written to", at)
+	case !exists: // a folder, or a draft that was cleared away
+	case at.under(staging), at.under(quarantine) && !existed && s.verb == repair:
+	case s.verb == repair:
+		s.checkRestored(at, existed)
+	case existed:
+		s.broken("lost", "%q was overwritten", at)
+	case !s.isCopy(at, f):
+		s.broken("a file under a final name is partial or wrong", "%q has %d bytes", at, len(f.content))
 	}
 }
 
@@ -62,10 +72,11 @@ func (s *step) keptAside(at place) bool {
 }
 
 // isCopy reports whether a new file has the bytes and the time of an undamaged one of the source.
+// It goes by the source as it is now, which an overlapping repair may have restored.
 func (s *step) isCopy(at place, f file) bool {
-	return slices.ContainsFunc(s.wasOn.collection(s.drive), func(from place) bool {
+	return slices.ContainsFunc(s.nowOn.collection(s.drive), func(from place) bool {
 		row, recorded := s.was.live[from]
-		return s.wasOn.files[from] == f && (s.target == vault || from.path == at.path) && (!recorded || s.truth(s.wasOn, row) == good)
+		return s.nowOn.files[from] == f && (s.target == vault || from.path == at.path) && (!recorded || s.truth(s.nowOn, row) == good)
 	})
 }
 
