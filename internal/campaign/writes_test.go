@@ -84,6 +84,10 @@ func (s *step) isCopy(at place, f file) bool {
 // wrote must now be registered or cleared away.
 func (s *step) checkNoOrphans(first disks) {
 	for at := range s.nowOn.files {
+		// A power cut may bring back a draft that this run had cleared away.
+		if _, earlier := s.wasOn.files[at]; earlier && at.under(staging) && s.fault.outage != nil {
+			continue
+		}
 		_, old := first.files[at]
 		if at.drive == s.target && (at.under(staging) || !old && !s.now.recorded(at)) {
 			s.broken("doubled", "%q is left over", at)
