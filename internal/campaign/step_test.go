@@ -115,7 +115,7 @@ func (s *step) describe() string {
 	switch {
 	case f.outage != nil:
 		return fmt.Sprintf("%s; %s", text, f.outage)
-	case f.kind == noFault:
+	case f.kind == noFault, f.kind == overlapped:
 		return text
 	case !s.struck():
 		return fmt.Sprintf("%s; %s missed", text, f.kind)
