@@ -39,7 +39,7 @@ race: postgres $(GOTESTSUM)
 	$(GOTESTSUM) -- -race -timeout 60m $(RACE_PACKAGES)
 
 soak: postgres
-	go test ./internal/campaign -count 1 -v -timeout 0 -args -faults=1000
+	go test ./internal/campaign -count 1 -v -timeout 0 -args -faults=3000
 
 $(LINT):
 	GOBIN='$(CURDIR)/.tools' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
