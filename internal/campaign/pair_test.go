@@ -37,19 +37,18 @@ func (p pair) check() {
 	}
 }
 
-// either demands that a rule holds for one of the runs, and returns that one.
-func (p pair) either(rule func(*step)) *step {
+// either demands that a rule holds for one of the runs.
+func (p pair) either(rule func(*step)) {
 	p[0].t.Helper()
 	var objections []string
 	for _, s := range p {
 		trial, before := *s, len(objections)
 		trial.objections = &objections
 		if rule(&trial); len(objections) == before {
-			return s
+			return
 		}
 	}
 	p[0].broken("neither run explains it", "%s", strings.Join(objections, "; "))
-	return p[0]
 }
 
 func (p pair) checkRecords() {
