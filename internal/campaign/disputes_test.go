@@ -124,6 +124,13 @@ func (s *step) checkUndelivered() {
 	}
 }
 
+// halfWrittenOff excuses a fault of the program: a write-off takes two commits and is reported
+// after the first, so Ctrl-C between them leaves the file expected.
+func (s *step) halfWrittenOff() bool {
+	at := s.subject.place
+	return s.verb == writeOff && s.status == 130 && s.now.eventsAbout(at, "deaccession") > s.was.eventsAbout(at, "deaccession")
+}
+
 func (s *step) mustTellUnlisted() {
 	for at, row := range s.now.live {
 		if says, covered := s.listed(at); covered && says == unlisted && s.now.verdict(row) == good {

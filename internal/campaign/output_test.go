@@ -37,7 +37,7 @@ func (s *step) maySay(at place, status state) bool {
 	case repaired:
 		return recorded && row.state == good && s.restored(row)
 	case accepted:
-		return at == s.subject.place && s.decided()
+		return at == s.subject.place && (s.decided() || s.halfWrittenOff())
 	case notCopied:
 		to := s.copyPlace(row)
 		f, taken := s.wasOn.files[to]
