@@ -13,8 +13,10 @@ var accessionEvents = []string{"identifierAssignment", "messageDigestCalculation
 // entry is a kind of entry in the history of one object.
 type entry struct{ object, kind string }
 
-// checkHistory demands that the old entries stay, and that each change has exactly its own new ones.
-func (s *step) checkHistory() {
+var entryKinds = append([]string{"replication", "deaccession", "modification", "metadataModification", "filenameChange", passedCheck, failedCheck},
+	accessionEvents...)
+
+func (s *step) checkOldEntries() {
 	for key, old := range s.was.events {
 		if s.now.events[key] != old {
 			s.broken("history only grows", "an event was changed or removed: %s", old.document)
@@ -25,11 +27,14 @@ func (s *step) checkHistory() {
 			s.broken("history only grows", "a check was removed: %+v", key)
 		}
 	}
+}
 
+// checkHistory demands that the old entries stay, and that each change has exactly its own new ones.
+func (s *step) checkHistory() {
+	s.checkOldEntries()
 	got, want := s.newEntries(), s.entriesDue()
-	kinds := append([]string{"replication", "deaccession", "modification", "filenameChange", passedCheck, failedCheck}, accessionEvents...)
 	for object := range s.contents {
-		for _, kind := range kinds {
+		for _, kind := range entryKinds {
 			e := entry{object, kind}
 			// A repair checks a copy as often as it needs to, and may die before it has told all.
 			loose := s.verb == repair && (kind == passedCheck || kind == failedCheck || kind == "replication" && !s.concluded())
@@ -43,7 +48,7 @@ func (s *step) checkHistory() {
 func (s *step) newEntries() map[entry]int {
 	counts := map[entry]int{}
 	for key, e := range s.now.events {
-		if _, old := s.was.events[key]; old {
+		if _, old := s.was.events[key]; old || e.comparesWithList() {
 			continue
 		}
 		if e.kind == "fixityCheck" && e.outcome == "failure" {
@@ -87,6 +92,8 @@ func (s *step) entriesFor(old, row copyRow) []string {
 		return []string{"filenameChange", passedCheck}
 	case s.verb == change:
 		return []string{"modification"}
+	case s.verb == waive:
+		return []string{"metadataModification", passedCheck}
 	case s.verb == deaccession:
 		return []string{"deaccession"}
 	case s.verb == repair && s.restored(row):

@@ -17,6 +17,8 @@ const (
 	noFault       faultKind = ""
 	killed        faultKind = "kill -9"
 	interrupted   faultKind = "SIGINT"
+	powerCut      faultKind = "power cut"
+	overlapped    faultKind = "overlapping runs"
 	cut           faultKind = "connections cut"
 	restarted     faultKind = "PostgreSQL restarted"
 	fullDrive     faultKind = "full disk under a copy or repair"
@@ -36,6 +38,10 @@ type fault struct {
 	// rate slows the run down, in bytes a second.
 	rate int
 	trap trap
+	// wait is how long a run that overlaps another waits for a drive.
+	wait time.Duration
+	// outage is nil if the power stays on.
+	outage *outage
 	// sizeLimit stands in for a full disk where the test cannot mount one.
 	sizeLimit int
 	// victim is the file that cannot be read.
@@ -55,6 +61,12 @@ func (h *history) faultsFor(c command) []faultKind {
 	if c.target != "" || c.verb == repair {
 		kinds = append(kinds, fullDrive, fullDrive)
 	}
+	if h.cutsPower && h.cluster == nil {
+		kinds = append(kinds, powerCut)
+	}
+	if h.cutsPower && (c.target != "" || c.verb == repair) {
+		kinds = append(kinds, powerCut, powerCut, powerCut)
+	}
 	if len(h.victims(c)) > 0 {
 		kinds = append(kinds, denied)
 		if h.failing != nil {
@@ -67,6 +79,13 @@ func (h *history) faultsFor(c command) []faultKind {
 func (h *history) arm(c command, kind faultKind) *fault {
 	f := &fault{kind: kind, lift: func() {}}
 	switch kind {
+	case noFault:
+		// A missing sync shows best once the program has vouched for all its work.
+		if h.cutsPower {
+			h.planOutage(c, f, afterTheRun)
+		}
+	case powerCut:
+		h.planOutage(c, f, 1+h.luck.IntN(max(h.synced[c.verb], 4)))
 	case killed, interrupted:
 		h.aimSignal(c, f)
 	case cut, restarted:
@@ -141,7 +160,7 @@ func (h *history) victims(c command) []place {
 
 func (h *history) troubled(object string) bool {
 	for _, row := range h.catalogue.live {
-		if row.object == object && row.state != good {
+		if row.object == object && h.catalogue.verdict(row) != good {
 			return true
 		}
 	}

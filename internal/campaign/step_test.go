@@ -20,6 +20,8 @@ type step struct {
 
 	was, now     catalogue
 	wasOn, nowOn disks
+	// objections, if set, takes what would otherwise fail the test.
+	objections *[]string
 }
 
 func (s *step) check() {
@@ -28,7 +30,14 @@ func (s *step) check() {
 	s.checkOldCopies()
 	s.checkObjects()
 	s.checkHistory()
-	s.checkWrites()
+	for _, at := range s.written() {
+		s.checkWrite(at)
+	}
+	for _, row := range s.now.copies {
+		s.checkDispute(row)
+	}
+	s.checkComparisons()
+	s.checkUndelivered()
 	if s.concluded() || s.status == 130 {
 		s.checkLines()
 	}
@@ -40,7 +49,11 @@ func (s *step) check() {
 
 func (s *step) broken(invariant, format string, args ...any) {
 	s.t.Helper()
-	s.t.Errorf("%s: %s", invariant, fmt.Sprintf(format, args...))
+	if text := invariant + ": " + fmt.Sprintf(format, args...); s.objections != nil {
+		*s.objections = append(*s.objections, text)
+	} else {
+		s.t.Error(text)
+	}
 }
 
 // struck reports whether the fault reached the program.
@@ -48,6 +61,8 @@ func (s *step) struck() bool {
 	switch s.fault.kind {
 	case killed, interrupted:
 		return s.signal == s.fault.signal || s.status == 130
+	case powerCut:
+		return s.signal == syscall.SIGKILL
 	case cut, restarted:
 		return s.traffic.sprung
 	case fullDrive, fullCatalogue:
@@ -67,6 +82,12 @@ func (s *step) full() bool {
 
 // decided reports whether the catalogue has taken in a decision.
 func (s *step) decided() bool {
+	switch s.verb {
+	case waive:
+		return !s.now.disputes[s.subject.id].open
+	case writeOff:
+		return s.now.writtenOff(s.subject.place)
+	}
 	row := s.now.copies[s.subject.id]
 	return row.state == retired || row.path != s.subject.path
 }
@@ -77,6 +98,7 @@ func (s *step) checkEnding() {
 	switch {
 	case s.concluded() && s.summary != nil:
 	case s.signal != 0 && s.signal == s.fault.signal:
+	case s.signal == syscall.SIGKILL && s.fault.outage.duringTheRun():
 	case s.status == 130 && s.fault.signal == syscall.SIGINT:
 	case s.status == 1 && (catalogueFull || s.traffic.sprungWhileOpening):
 	default:
@@ -91,7 +113,9 @@ func (s *step) describe() string {
 	}
 	f := s.fault
 	switch {
-	case f.kind == noFault:
+	case f.outage != nil:
+		return fmt.Sprintf("%s; %s", text, f.outage)
+	case f.kind == noFault, f.kind == overlapped:
 		return text
 	case !s.struck():
 		return fmt.Sprintf("%s; %s missed", text, f.kind)
