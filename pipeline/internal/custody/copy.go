@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -190,4 +191,21 @@ func CheckAndCopy(ctx context.Context, slot *stream.Slot, e *history.Entry, sour
 	r = source.Note(e, check)
 	copying.Note(e, source.Holding.Copy)
 	return check, r, nil
+}
+
+// ShareDispute gives all copies of an object, also those in an entry, what one of them says about
+// the vendor's list. That is a fact about the bytes, wherever they are.
+func ShareDispute(ctx context.Context, catalogue sink.Survey, e *history.Entry, from *sink.Copy) error {
+	copies, err := catalogue.CopiesOf(ctx, from.Object)
+	for _, c := range copies {
+		if !slices.ContainsFunc(e.Updates, func(updated sink.Copy) bool { return updated.ID == c.ID }) {
+			e.Updates = append(e.Updates, c)
+		}
+	}
+	for _, list := range [][]sink.Copy{e.Copies, e.Updates} {
+		for i := range list {
+			list[i].Dispute, list[i].Waived = from.Dispute, from.Waived
+		}
+	}
+	return err
 }

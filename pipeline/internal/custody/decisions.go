@@ -58,7 +58,7 @@ func (a *acceptance) writeOff(ctx context.Context) error {
 		return err
 	}
 	a.drive.Settings.WrittenOff = append(a.drive.Settings.WrittenOff, path)
-	return a.catalogue.UpdateDrive(ctx, a.drive.Drive)
+	return a.catalogue.UpdateDrive(context.WithoutCancel(ctx), a.drive.Drive) // it has been reported as done
 }
 
 // newPath reads To as a path on this machine, as DRIVE/PATH, or as a path on the drive.
@@ -174,21 +174,14 @@ func (a *acceptance) waiveDispute(ctx context.Context, held fixity.Copy, check f
 		Dispute string `json:"dispute,omitempty"`
 	}
 	h := held.Holding
-	records, err := a.catalogue.Records(ctx, h.Object)
-	if err != nil {
-		return err
-	}
 	e := a.run.NewEntry()
 	e.Event(h.Object, a.event(e, premis.MetadataModification, premis.Detail{Before: history.JSON(e, note{h.Dispute}), After: history.JSON(e, note{})}))
-	for _, c := range records[0].Copies {
-		if c.ID != h.ID && c.Dispute != "" {
-			c.Dispute, c.Waived = "", c.Dispute
-			e.Updates = append(e.Updates, c)
-		}
-	}
 	h.Dispute, h.Waived = "", h.Dispute
 	held.Note(e, check)
 	e.Updates = append(e.Updates, h.Copy)
+	if err := ShareDispute(ctx, a.catalogue, e, &h.Copy); err != nil {
+		return err
+	}
 	result := job.Result{Path: h.Path, Status: job.Accepted, Message: "kept as it arrived, though it differs from the vendor's list"}
 	return a.recorder.Finish(e, result, check.Read.Info.Size)
 }

@@ -77,5 +77,5 @@ func (a *acceptance) closeProblems(ctx context.Context, chosen func(query.Proble
 	if err := a.run.CommitProblems(ctx, a.catalogue, e); err != nil || len(closed) == 0 {
 		return nil, err
 	}
-	return closed, a.catalogue.UpdateDrive(ctx, a.drive.Drive)
+	return closed, a.catalogue.UpdateDrive(context.WithoutCancel(ctx), a.drive.Drive)
 }

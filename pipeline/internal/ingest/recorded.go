@@ -79,6 +79,9 @@ func (in *Ingest) revisit(ctx context.Context, device string, h *sink.Holding) (
 	result := listing.Compare(e, &h.Copy, stream.Outcome{Digests: recorded}, fixity.WithDispute(in.Analyzer.Review(e, h, nil), &h.Copy))
 	if h.Dispute != dispute {
 		e.Updates = append(e.Updates, h.Copy)
+		if err := custody.ShareDispute(ctx, in.catalogue, e, &h.Copy); err != nil {
+			return err
+		}
 	}
 	result.Drive = in.drive.Name
 	result.Known = result.Status != job.OK && result.Status != job.Unrecorded && len(e.Revisions) == 0 && h.Dispute == dispute
@@ -112,7 +115,8 @@ func (in *Ingest) lacksAnything(ctx context.Context, h *sink.Holding, listing ch
 // the vendor's comparison, a deeper examination.
 func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, listing checklist.Listing) error {
 	return in.readers.Go(device, func(slot *stream.Slot) error {
-		e, held := in.run.NewEntry(), fixity.Copy{Run: in.run, Drive: in.drive, Holding: h}
+		e, dispute := in.run.NewEntry(), h.Dispute
+		held := fixity.Copy{Run: in.run, Drive: in.drive, Holding: h}
 		check, result, err := custody.CheckAndCopy(ctx, slot, e, held, listing.Algorithms(), in.source.target)
 		if err != nil {
 			return err
@@ -135,6 +139,11 @@ func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, l
 			result = listing.Compare(e, &h.Copy, check.Read, result)
 		}
 		e.Updates = append(e.Updates, h.Copy)
+		if h.Dispute != dispute {
+			if err := custody.ShareDispute(ctx, in.catalogue, e, &h.Copy); err != nil {
+				return err
+			}
+		}
 		return in.Recorder.Finish(e, result, check.Read.Info.Size)
 	})
 }
