@@ -44,13 +44,15 @@ func follow(path string, links int) string {
 
 // Within reports whether a path is a folder or lies under it. Neither need exist.
 func Within(folder, path string) bool {
-	rel, err := filepath.Rel(Resolved(folder), Resolved(path))
+	folder = Resolved(folder)
+	rel, err := filepath.Rel(folder, nameUnder(folder, Resolved(path)))
 	return err == nil && rel != ".." && !strings.HasPrefix(rel, ".."+string(filepath.Separator))
 }
 
 // Relative returns the slash-separated way from a folder to a path within it, or "".
 func Relative(folder, path string) string {
-	rel, err := filepath.Rel(Resolved(folder), Resolved(path))
+	folder = Resolved(folder)
+	rel, err := filepath.Rel(folder, nameUnder(folder, Resolved(path)))
 	if err != nil || rel == "." {
 		return ""
 	}
@@ -58,4 +60,6 @@ func Relative(folder, path string) string {
 }
 
 // Overlap reports whether one of two folders is, or lies under, the other.
-func Overlap(a, b string) bool { return Within(a, b) || Within(b, a) }
+func Overlap(a, b string) bool {
+	return Within(a, b) || Within(b, a) || holdsPartOf(a, b) || holdsPartOf(b, a)
+}
