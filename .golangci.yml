@@ -106,6 +106,7 @@ linters:
           allow:
             - github.com/rollcall-archive/rollcall/internal/storage
             - github.com/rollcall-archive/rollcall/internal/natural
+            - github.com/rollcall-archive/rollcall/internal/mounts
           deny: *the-rest
         # What the catalogue says does not depend on what is mounted.
         views:

@@ -53,7 +53,7 @@ func must(t *testing.T, err error) {
 func (v volume) sealed(path, content string) (draft storage.Draft, readBack string) {
 	draft = v.writer.Create(path)
 	_, _ = io.WriteString(draft, content)
-	readBack, err := draft.Seal(modified)
+	readBack, err := draft.Seal(storage.Info{Modified: modified})
 	must(v.t, err)
 	return draft, readBack
 }

@@ -16,9 +16,11 @@ type Volume interface {
 	Root() string
 	// Device names what serves the volume, such as a disk, so that readers can be counted for each.
 	Device() string
-	// Identity stays the same when the volume gets another address. It is empty if nothing does.
+	// Identity tells the volume from others at any address, and may be empty. One volume can give
+	// different strings, so only Compare can judge two.
 	Identity() string
 	// Attached reports whether the volume that was opened is still the one at Root, and answers.
+	// A few bad sectors do not make it false.
 	Attached() bool
 	// List returns a folder's entries in no order. With an error, they may be only some.
 	List(folder string) (Listing, error)
@@ -34,30 +36,11 @@ type Volume interface {
 	Close() error
 }
 
-// Likeness is what two identities show.
-type Likeness int
-
-// The likenesses.
-const (
-	Unknown     Likeness = iota // nothing proves or disproves that they are one folder
-	SameFolder                  // they are one folder, whatever it is called or wherever it is mounted
-	OtherMedium                 // they lie on different file systems or disks
-)
-
-// Compare compares an identity on record, which an earlier release may have written, with one
-// found now.
-func Compare(recorded, found string) Likeness {
-	if recorded != "" && recorded == found {
-		return SameFolder
-	}
-	return Unknown
-}
-
 // Listing is the contents of one folder.
 type Listing struct {
 	Device string
-	// Mount is the identity of a folder that is on another file system than its parent. For any
-	// other folder, and for the top, it is empty.
+	// Mount is the identity of a folder that is a mount point, of another file system or of a bind
+	// mount. For any other folder, and for the top, it is empty.
 	Mount   string
 	Entries []Entry
 }
@@ -102,6 +85,15 @@ type Info struct {
 	Modified time.Time
 	// Revision changes with every write, where the back end can tell. Unlike Modified it cannot be set back.
 	Revision int64
+	Access   Access
+}
+
+// Access is a file's permission bits and owner.
+type Access struct {
+	// Known is false where files have none.
+	Known       bool
+	Mode        fs.FileMode
+	User, Group int
 }
 
 // Same reports whether nothing shows a change between two looks at one file.
@@ -119,8 +111,9 @@ type Writer interface {
 // Draft is a file that does not have its name yet.
 type Draft interface {
 	io.Writer
-	// Seal puts the bytes on the medium, and returns a path at which they can be read back.
-	Seal(modified time.Time) (readBack string, err error)
+	// Seal puts the bytes on the medium, and returns a path at which they can be read back. The file
+	// gets the modification time of like and, as far as is allowed and leaves it readable, its Access.
+	Seal(like Info) (readBack string, err error)
 	// Publish names a sealed draft. If the name is taken, the error is fs.ErrExist.
 	Publish() error
 	// Replace names a sealed draft, and keeps any file that had the name at the path aside.

@@ -4,65 +4,47 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
+	"path"
 	"strings"
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 func changeTime(info fs.FileInfo) int64 { return info.Sys().(*syscall.Stat_t).Ctim.Nano() }
 
-// deviceOf gives all partitions of a disk one name.
-func deviceOf(info fs.FileInfo, _ string) string {
-	dev := deviceNumber(info)
-	node := fmt.Sprintf("/sys/dev/block/%d:%d", unix.Major(dev), unix.Minor(dev))
-	resolved, err := filepath.EvalSymlinks(node)
-	if err != nil {
-		return node
-	}
-	if _, err := os.Stat(filepath.Join(resolved, "partition")); err == nil {
-		return filepath.Dir(resolved)
-	}
-	return resolved
-}
-
-// identityOf joins the folder's inode and birth time with the file system's UUID and the
-// disk's serial number, which tells apart disks that a factory wrote from one image.
-func identityOf(top *os.File, info fs.FileInfo) string {
-	var stat unix.Statx_t
+// identityOf includes the disk's serial number, which tells apart disks that a factory wrote from one image.
+func identityOf(folder *os.File, info fs.FileInfo) string {
+	m, name := mountOf(folder)
+	device := deviceUnder(folder, m, deviceNumber(info))
+	id := storage.Identity{Serial: device.serial(), UUID: uuidOf(folder, m.Type, device)}
+	stat := statx(folder, unix.STATX_BTIME|unix.STATX_MNT_ID_UNIQUE)
 	var born int64
-	if unix.Statx(int(top.Fd()), "", unix.AT_EMPTY_PATH, unix.STATX_BTIME, &stat) == nil && stat.Mask&unix.STATX_BTIME != 0 {
+	if stat.Mask&unix.STATX_BTIME != 0 {
 		born = stat.Btime.Sec*1e9 + int64(stat.Btime.Nsec)
 	}
-	id := fileSystemUUID(deviceNumber(info))
-	if id == "" && born <= 0 {
-		return ""
-	}
-	return fmt.Sprintf("%s/%s/%d/%d", serialNumber(deviceOf(info, "")), id, info.Sys().(*syscall.Stat_t).Ino, born)
-}
-
-func fileSystemUUID(dev uint64) string {
-	links, _ := filepath.Glob("/dev/disk/by-uuid/*") // the pattern is well formed
-	for _, link := range links {
-		var node unix.Stat_t
-		if unix.Stat(link, &node) == nil && node.Rdev == dev {
-			return filepath.Base(link)
+	if !isForeign(m.Type) && (born > 0 || id.UUID != "") {
+		id.Inode, id.Birth = fmt.Sprint(info.Sys().(*syscall.Stat_t).Ino), fmt.Sprint(born)
+		if m.Type == "btrfs" {
+			id.Subvolume = btrfsSubvolume(folder)
 		}
+		return id.String()
 	}
-	return ""
-}
 
-func serialNumber(device string) string {
-	for _, name := range []string{"device/wwid", "device/serial", "serial"} {
-		if text, err := os.ReadFile(filepath.Join(device, name)); err == nil {
-			return strings.Map(func(r rune) rune {
-				if r <= ' ' || r > '~' {
-					return -1
-				}
-				return r
-			}, string(text))
-		}
+	if inner, ok := m.Inner(name); ok {
+		id.Path = inner
 	}
-	return ""
+	if isSMB(m.Type) && id.Path != "" {
+		// The source is //server/share, and may go on to a folder.
+		server, rest, _ := strings.Cut(strings.TrimLeft(strings.ReplaceAll(m.Source, `\`, "/"), "/"), "/")
+		share, above, _ := strings.Cut(rest, "/")
+		id.Share, id.Path = strings.ToLower(server+"/"+share), path.Join("/", above, id.Path)
+	}
+	// This serves a user who may not read the UUID. Other numbers of mounts and devices are used again.
+	if boot := readText("/proc/sys/kernel/random/boot_id"); boot != "" && stat.Mask&unix.STATX_MNT_ID_UNIQUE != 0 {
+		id.Mount = fmt.Sprint(boot, ".", stat.Mnt_id)
+	}
+	return id.String()
 }

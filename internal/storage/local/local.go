@@ -18,6 +18,7 @@ type disk struct {
 	top              *os.File
 	topInfo          fs.FileInfo
 	device, identity string
+	fileSystems      fileSystems
 }
 
 // Create is Open, but makes the folder if it is absent.
@@ -52,7 +53,7 @@ func Open(path string) (storage.Volume, error) {
 	if d.topInfo, err = d.top.Stat(); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
-	d.device, d.identity = deviceOf(d.topInfo, path), identityOf(d.top, d.topInfo)
+	d.device, d.identity = d.deviceOf(d.top, d.topInfo), identityOf(d.top, d.topInfo)
 	return d, nil
 }
 
@@ -63,7 +64,7 @@ func (d *disk) Close() error     { return errors.Join(d.top.Close(), d.root.Clos
 
 func (d *disk) Attached() bool {
 	now, err := os.Stat(d.path)
-	return err == nil && os.SameFile(now, d.topInfo)
+	return err == nil && os.SameFile(now, d.topInfo) && d.answers()
 }
 
 func native(path string) string {
@@ -80,8 +81,13 @@ func (d *disk) List(folder string) (storage.Listing, error) {
 	}
 	defer f.Close()
 	listing := storage.Listing{Device: d.device}
-	if info, err := f.Stat(); err == nil && !sameFileSystem(info, d.topInfo) {
-		listing.Device = deviceOf(info, d.path)
+	if info, err := f.Stat(); err == nil {
+		if !sameFileSystem(info, d.topInfo) {
+			listing.Device = d.deviceOf(f, info)
+		}
+		if native(folder) != "." && isMountPoint(f, info) {
+			listing.Mount = identityOf(f, info)
+		}
 	}
 	// Reading in parts keeps only the names of a large folder in memory.
 	for {
@@ -121,7 +127,7 @@ func regular(info fs.FileInfo, err error) (storage.Info, error) {
 	if !info.Mode().IsRegular() {
 		return storage.Info{}, storage.ErrNotRegular
 	}
-	return storage.Info{Size: info.Size(), Modified: info.ModTime(), Revision: changeTime(info)}, nil
+	return storage.Info{Size: info.Size(), Modified: info.ModTime(), Revision: changeTime(info), Access: accessOf(info)}, nil
 }
 
 // openPortably works on every system and for paths of any length.
@@ -141,9 +147,9 @@ func (d *disk) Open(path string, mode storage.Mode) (storage.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	opened := &file{File: f, fd: f.Fd(), bypass: storage.NotBypassed}
+	opened := &file{File: f, fd: f.Fd(), disk: d, bypass: storage.NotBypassed}
 	if mode == storage.Uncached {
-		opened.bypassCache()
+		opened.bypassCache(path)
 	}
 	return opened, nil
 }
@@ -151,20 +157,43 @@ func (d *disk) Open(path string, mode storage.Mode) (storage.File, error) {
 type file struct {
 	*os.File
 	fd     uintptr
+	disk   *disk
 	bypass string
+	// direct says that the handle is unbuffered, which alone is no proof of a bypass.
+	direct bool
 }
 
 func (f *file) Bypass() string { return f.bypass }
 
-func (f *file) Stat() (storage.Info, error) { return regular(f.File.Stat()) }
+func (f *file) Stat() (storage.Info, error) {
+	stat, err := f.File.Stat()
+	info, err := regular(stat, err)
+	// Kept, the mode that drivers make up for NTFS and exFAT would let anyone write to the copies.
+	if info.Access.Mode == fs.ModePerm && f.mayLackPermissions(stat) {
+		info.Access = storage.Access{}
+	}
+	return info, err
+}
 
+// ReadAt reads on after a short read, but not from the file's end: that offset is not aligned,
+// and a direct read there would be refused.
 func (f *file) ReadAt(p []byte, off int64) (int, error) {
-	if f.bypass != storage.Direct {
-		return f.File.ReadAt(p, off)
+	total := 0
+	for f.direct && total < len(p) {
+		n, err := f.readDirect(p[total:], off+int64(total))
+		total += n
+		if err != nil || total == len(p) {
+			return total, err
+		}
+		if n == 0 || f.endsAt(off+int64(total)) {
+			return total, io.EOF
+		}
 	}
-	n, err := f.readDirect(p, off)
-	if err == nil && n < len(p) {
-		err = io.EOF
-	}
-	return n, err
+	n, err := f.File.ReadAt(p[total:], off+int64(total))
+	return total + n, err
+}
+
+func (f *file) endsAt(off int64) bool {
+	info, err := f.File.Stat()
+	return err == nil && info.Size() == off
 }

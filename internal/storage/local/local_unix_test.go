@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -49,7 +51,7 @@ func TestLinksAndPipesAreNeitherReadNorWrittenThrough(t *testing.T) {
 	must(t, err)
 	draft := writer.Create("linked/1.tif")
 	defer draft.Discard()
-	_, err = draft.Seal(time.Now())
+	_, err = draft.Seal(storage.Info{Modified: time.Now()})
 	must(t, err)
 	_, err = draft.Replace("aside")
 	if content, _ := os.ReadFile(at("roll/1.tif")); err == nil || string(content) != "frame" {
@@ -72,13 +74,13 @@ func TestIdentityFollowsTheFolderNotItsName(t *testing.T) {
 	if v.Attached() {
 		t.Error("another folder passes for the one that was opened")
 	}
-	if v.Identity() == "" {
+	if !strings.Contains(v.Identity(), "inode=") && runtime.GOOS == "linux" {
 		t.Skip("the temporary folder's file system gives no lasting identity")
 	}
 	for path, want := range map[string]bool{at("../away"): true, at(""): false} {
 		reopened, err := Open(path)
 		must(t, err)
-		if (reopened.Identity() == v.Identity()) != want {
+		if (storage.Compare(v.Identity(), reopened.Identity()) == storage.SameFolder) != want {
 			t.Errorf("%s is %q, and the original %q", path, reopened.Identity(), v.Identity())
 		}
 		must(t, reopened.Close())

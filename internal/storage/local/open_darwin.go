@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -17,7 +18,7 @@ func (f *file) ReadCached([]byte, int64) int { return 0 }
 
 // bypassCache needs two steps, because F_NOCACHE still serves pages that are cached
 // already. The mapping is only a handle for dropping them: it is never read.
-func (f *file) bypassCache() {
+func (f *file) bypassCache(string) {
 	info, err := f.Stat()
 	if err != nil {
 		return
@@ -42,7 +43,21 @@ func (f *file) readDirect(p []byte, off int64) (int, error) { return f.File.Read
 
 func changeTime(info fs.FileInfo) int64 { return info.Sys().(*syscall.Stat_t).Ctimespec.Nano() }
 
-func deviceOf(info fs.FileInfo, _ string) string { return fmt.Sprint(deviceNumber(info)) }
+type fileSystems struct{}
+
+func (*disk) deviceOf(_ *os.File, info fs.FileInfo) string { return fmt.Sprint(deviceNumber(info)) }
+
+func (d *disk) answers() bool { return unix.Fstatfs(int(d.top.Fd()), new(unix.Statfs_t)) == nil }
+
+func (f *file) mayLackPermissions(fs.FileInfo) bool {
+	var stat unix.Statfs_t
+	return unix.Fstatfs(int(f.fd), &stat) == nil && !slices.Contains([]string{"apfs", "hfs", "nfs"}, unix.ByteSliceToString(stat.Fstypename[:]))
+}
+
+func isMountPoint(folder *os.File, info fs.FileInfo) bool {
+	var parent unix.Stat_t
+	return unix.Fstatat(int(folder.Fd()), "..", &parent, 0) == nil && uint64(parent.Dev) != deviceNumber(info)
+}
 
 func identityOf(_ *os.File, info fs.FileInfo) string {
 	stat := info.Sys().(*syscall.Stat_t)

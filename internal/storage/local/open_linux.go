@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"golang.org/x/sys/unix"
 
@@ -49,19 +50,6 @@ func (f *file) ReadCached(p []byte, off int64) int {
 	return max(n, 0)
 }
 
-func (f *file) bypassCache() {
-	// Some file systems accept O_DIRECT and then use the cache after all, as ext4 does when it
-	// journals data. Since Linux 6.1 they say so here.
-	var stat unix.Statx_t
-	err := unix.Statx(int(f.fd), "", unix.AT_EMPTY_PATH, unix.STATX_DIOALIGN, &stat)
-	pretends := err == nil && stat.Mask&unix.STATX_DIOALIGN != 0 && stat.Dio_offset_align == 0
-	if !pretends && f.setDirect(true) == nil {
-		f.bypass = storage.Direct
-		return
-	}
-	f.evict()
-}
-
 func (f *file) setDirect(on bool) error {
 	flags, err := unix.FcntlInt(f.fd, unix.F_GETFL, 0)
 	if err != nil {
@@ -70,37 +58,33 @@ func (f *file) setDirect(on bool) error {
 	if flags &^= unix.O_DIRECT; on {
 		flags |= unix.O_DIRECT
 	}
-	_, err = unix.FcntlInt(f.fd, unix.F_SETFL, flags)
+	if _, err = unix.FcntlInt(f.fd, unix.F_SETFL, flags); err == nil {
+		f.direct = on
+	}
 	return err
 }
 
-// evict syncs first, because the kernel drops only clean pages.
-func (f *file) evict() {
-	f.bypass = storage.NotBypassed
-	_ = unix.Fdatasync(int(f.fd)) // a read-only file system refuses, and has nothing to sync
-	if unix.Fadvise(int(f.fd), 0, 0, unix.FADV_DONTNEED) == nil {
-		f.bypass = storage.Evicted
+func (f *file) readDirect(p []byte, off int64) (int, error) {
+	for {
+		n, err := unix.Pread(int(f.fd), p, off)
+		switch {
+		case err == nil:
+			return n, nil
+		case errors.Is(err, unix.EINTR):
+		case errors.Is(err, unix.EINVAL) && f.direct && f.setDirect(false) == nil:
+			// The device wants another alignment, or no direct I/O after all.
+			if !f.evict() {
+				f.bypass = storage.NotBypassed
+			} else if f.bypass == storage.Direct {
+				f.bypass = storage.Evicted
+			}
+		default:
+			return 0, &fs.PathError{Op: "read", Path: f.Name(), Err: err}
+		}
 	}
 }
 
-// readDirect stops at a count that is not aligned: that is the end of the file, and reading
-// on from there would be refused.
-func (f *file) readDirect(p []byte, off int64) (int, error) {
-	total := 0
-	for total < len(p) && total%storage.Alignment == 0 {
-		n, err := unix.Pread(int(f.fd), p[total:], off+int64(total))
-		switch {
-		case errors.Is(err, unix.EINTR):
-			continue
-		case errors.Is(err, unix.EINVAL) && f.setDirect(false) == nil:
-			f.evict() // the device wants another alignment, or no direct I/O after all
-			return f.File.ReadAt(p, off)
-		case err != nil:
-			return total, &fs.PathError{Op: "read", Path: f.Name(), Err: err}
-		case n == 0:
-			return total, nil
-		}
-		total += n
-	}
-	return total, nil
+func (f *file) mayLackPermissions(info fs.FileInfo) bool {
+	kind := f.disk.fileSystems.of(f.File, deviceNumber(info)).kind
+	return isForeign(kind) || strings.HasPrefix(kind, "ntfs")
 }

@@ -20,7 +20,7 @@ func (d *disk) open(path string, folder bool) (*os.File, error) { return d.openP
 func (f *file) ReadCached([]byte, int64) int { return 0 }
 
 // bypassCache swaps the handle for an unbuffered one on the same file.
-func (f *file) bypassCache() {
+func (f *file) bypassCache(string) {
 	const share = windows.FILE_SHARE_READ | windows.FILE_SHARE_WRITE | windows.FILE_SHARE_DELETE
 	reopen := windows.NewLazySystemDLL("kernel32.dll").NewProc("ReOpenFile")
 	handle, _, _ := reopen.Call(f.fd, windows.GENERIC_READ, share, windows.FILE_FLAG_NO_BUFFERING)
@@ -29,10 +29,10 @@ func (f *file) bypassCache() {
 	}
 	buffered := f.File
 	f.File, f.fd, f.bypass = os.NewFile(handle, buffered.Name()), handle, storage.Direct
+	f.direct = true
 	_ = buffered.Close() // nothing was written through it
 }
 
-// readDirect makes one read: after a short one, a second would be at an unaligned offset.
 func (f *file) readDirect(p []byte, off int64) (int, error) {
 	var n uint32
 	at := windows.Overlapped{Offset: uint32(off), OffsetHigh: uint32(off >> 32)}
@@ -47,7 +47,24 @@ func changeTime(fs.FileInfo) int64 { return 0 }
 // sameFileSystem is true because the walk enters no mount point: on Windows those are links.
 func sameFileSystem(_, _ fs.FileInfo) bool { return true }
 
-func deviceOf(_ fs.FileInfo, path string) string { return strings.ToUpper(filepath.VolumeName(path)) }
+func isMountPoint(*os.File, fs.FileInfo) bool { return false }
+
+// accessOf knows nothing: a file gets its folder's access control list.
+func accessOf(fs.FileInfo) storage.Access { return storage.Access{} }
+
+func (*file) mayLackPermissions(fs.FileInfo) bool { return true }
+
+type fileSystems struct{}
+
+func (d *disk) deviceOf(*os.File, fs.FileInfo) string {
+	return strings.ToUpper(filepath.VolumeName(d.path))
+}
+
+// answers fails once the volume has gone, which makes its handles invalid.
+func (d *disk) answers() bool {
+	_, err := d.top.Stat()
+	return err == nil
+}
 
 func identityOf(top *os.File, _ fs.FileInfo) string {
 	var info windows.ByHandleFileInformation

@@ -5,6 +5,8 @@ package local
 import (
 	"io/fs"
 	"syscall"
+
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 // noWait keeps the opening of a pipe from blocking.
@@ -15,3 +17,8 @@ func deviceNumber(info fs.FileInfo) uint64 {
 }
 
 func sameFileSystem(a, b fs.FileInfo) bool { return deviceNumber(a) == deviceNumber(b) }
+
+func accessOf(info fs.FileInfo) storage.Access {
+	stat := info.Sys().(*syscall.Stat_t)
+	return storage.Access{Known: true, Mode: info.Mode().Perm(), User: int(stat.Uid), Group: int(stat.Gid)}
+}

@@ -53,17 +53,35 @@ func (f *draft) Write(p []byte) (n int, err error) {
 	return n, f.err
 }
 
-func (f *draft) Seal(modified time.Time) (string, error) {
+func (f *draft) Seal(like storage.Info) (string, error) {
 	if f.err != nil {
 		return "", f.err
 	}
-	if err := f.writer.root.Chtimes(f.staged, time.Time{}, modified); err != nil {
+	if err := f.writer.root.Chtimes(f.staged, time.Time{}, like.Modified); err != nil {
 		return "", err
+	}
+	if like.Access.Known {
+		f.setAccess(like.Access)
 	}
 	if err := f.file.Sync(); err != nil {
 		return "", err
 	}
 	return f.staged, f.file.Close()
+}
+
+// setAccess ignores refusals: exFAT has no permissions, and only root may give a file away.
+func (f *draft) setAccess(a storage.Access) {
+	_ = f.file.Chmod(a.Mode.Perm())
+	if f.file.Chown(a.User, a.Group) != nil {
+		_ = f.file.Chown(-1, a.Group)
+	}
+	// The original may have been readable only through a group, or not at all.
+	if readBack, err := f.writer.root.Open(f.staged); err == nil {
+		_ = readBack.Close()
+	} else if errors.Is(err, fs.ErrPermission) {
+		_ = f.file.Chown(os.Geteuid(), -1)
+		_ = f.file.Chmod(a.Mode.Perm() | 0o400)
+	}
 }
 
 func (f *draft) Discard() {

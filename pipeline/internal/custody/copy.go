@@ -91,7 +91,7 @@ func (c *Copying) Finish(ctx context.Context, slot *stream.Slot, source stream.O
 }
 
 func sealAndReadBack(ctx context.Context, slot *stream.Slot, v storage.Volume, draft storage.Draft, source stream.Outcome) (stream.Outcome, error) {
-	path, err := draft.Seal(source.Info.Modified)
+	path, err := draft.Seal(source.Info)
 	if err != nil {
 		return stream.Outcome{}, storage.Cause(err)
 	}

@@ -110,6 +110,9 @@ func (r *restorer) restoreFrom(ctx context.Context, slot *stream.Slot, e *histor
 	}
 
 	check.Read.Info.Modified = h.Modified
+	if replaced, err := d.Volume.Stat(h.Path); err == nil {
+		check.Read.Info.Access = replaced.Access
+	}
 	made, err := sealAndReadBack(ctx, slot, d.Volume, draft, check.Read)
 	if err != nil {
 		return cannotWrite(err)
