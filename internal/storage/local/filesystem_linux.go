@@ -99,7 +99,7 @@ func (d *disk) answers() bool {
 	s := d.fileSystems.of(d.top, deviceNumber(d.topInfo))
 	// An ext4 that has shut down still answers a stat, but not this.
 	if s.kind == "ext4" {
-		if _, err := unix.Fgetxattr(top, "user.rollcall", nil); err == unix.EIO { //nolint:errorlint // a bare errno
+		if _, err := unix.Fgetxattr(top, "user.rollcall", nil); err == unix.EIO {
 			return false
 		}
 	}
