@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -90,6 +91,14 @@ func Exec(url, sql string) error {
 	return errors.Join(err, conn.Close(ctx))
 }
 
+// NewRole creates a role that can log in, and returns its name and its URL of the database at a URL.
+func (c *Cluster) NewRole(t testing.TB, url string) (name, roleURL string) {
+	t.Helper()
+	name = fmt.Sprint("role", c.databases.Add(1))
+	require(t, Exec(url, "CREATE ROLE "+name+" LOGIN PASSWORD '"+Password+"'"))
+	return name, strings.Replace(url, "archivist", name, 1)
+}
+
 // Restart stops the server without a checkpoint, as a crash would, and starts it again.
 func (c *Cluster) Restart() error {
 	c.halt()
@@ -127,14 +136,20 @@ func create() (c *Cluster, err error) {
 	return c, nil
 }
 
-func (c *Cluster) initialize() error {
+func freeAddress() (string, error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
+		return "", err
+	}
+	return listener.Addr().String(), listener.Close()
+}
+
+func (c *Cluster) initialize() (err error) {
+	if c.Address, err = freeAddress(); err != nil {
 		return err
 	}
-	c.Address = listener.Addr().String()
 	secret := filepath.Join(c.home, "password")
-	if err := errors.Join(listener.Close(), os.WriteFile(secret, []byte(Password), 0o644), handOver(c.home)); err != nil {
+	if err := errors.Join(os.WriteFile(secret, []byte(Password), 0o644), handOver(c.home)); err != nil {
 		return err
 	}
 	initdb := c.command("initdb", "-D", "data", "-U", "archivist", "--pwfile", secret, "-A", "md5", "-E", "UTF8", "--locale=C", "--no-sync")
@@ -151,19 +166,23 @@ func (c *Cluster) command(program string, args ...string) *exec.Cmd {
 	return cmd
 }
 
-func (c *Cluster) start() (err error) {
+func (c *Cluster) start() error {
 	host, port, _ := net.SplitHostPort(c.Address)
 	c.server = c.command("postgres", "-D", "data", "-h", host, "-p", port, "-k", "", "-F", "-N", "200")
 	if err := c.server.Start(); err != nil {
 		return err
 	}
+	return await(c.url("postgres"))
+}
+
+func await(url string) (err error) {
 	for range 1200 {
-		if err = Exec(c.url("postgres"), "SELECT"); err == nil {
+		if err = Exec(url, "SELECT"); err == nil {
 			return nil
 		}
 		time.Sleep(50 * time.Millisecond)
 	}
-	return fmt.Errorf("PostgreSQL did not start: %w", err)
+	return fmt.Errorf("the server did not start: %w", err)
 }
 
 func (c *Cluster) halt() {
