@@ -19,6 +19,11 @@ var (
 	ErrNotFound = errors.New("not found")
 	// ErrBusy means that another run holds a lock.
 	ErrBusy = errors.New("in use by another run")
+	// ErrLockLost means that another run took a lock while its holder was cut off from the
+	// catalogue. Nothing more is stored until the holder gives it up.
+	ErrLockLost = errors.New("another run took the lock while this one was cut off")
+	// ErrDamaged means that the database finds its own files corrupt.
+	ErrDamaged = errors.New("it is damaged")
 	// ErrTooNew means that a later release has changed the catalogue's format.
 	ErrTooNew = errors.New("written by a newer release of rollcall")
 )
@@ -39,6 +44,13 @@ type Catalogue interface {
 	// the latest, and the one on either side of each failure. It returns how many it
 	// removed or, in a dry run, would remove.
 	Compact(ctx context.Context, before time.Time, dryRun bool) (int64, error)
+}
+
+// WriteChecker is implemented by both catalogues. One that may be read but not written opens
+// all the same, and refuses each write.
+type WriteChecker interface {
+	// CheckWritable returns that refusal, if it is known beforehand.
+	CheckWritable() error
 }
 
 // Locker keeps the users of a catalogue out of each other's way.

@@ -39,12 +39,8 @@ func parse(address string) (*pgxpool.Config, error) {
 	if c.ConnectTimeout == 0 {
 		c.ConnectTimeout = connectTimeout
 	}
-	// The queries are short and made for their indexes, and a drive being ingested outgrows
-	// the planner's statistics.
-	for name, value := range map[string]string{"application_name": "rollcall", "jit": "off", "random_page_cost": "1.1"} {
-		if _, set := c.RuntimeParams[name]; !set {
-			c.RuntimeParams[name] = value
-		}
+	if _, set := c.RuntimeParams["application_name"]; !set {
+		c.RuntimeParams["application_name"] = "rollcall"
 	}
 	return config, nil
 }

@@ -16,10 +16,10 @@ const (
 )
 
 // locker holds all of a catalogue's advisory locks on one connection, and takes them again
-// after that is lost. Should another run get in between, the unique index on paths still
-// keeps records from being doubled.
+// after that is lost. Should another run get in between, their tokens show it.
 type locker struct {
 	config *pgx.ConnConfig
+	tokens tokens
 
 	mu   sync.Mutex
 	conn *pgx.Conn
@@ -29,8 +29,18 @@ type locker struct {
 	keeper sync.WaitGroup
 }
 
-// lockName's mode is the suffix of PostgreSQL's locking functions.
-type lockName struct{ name, mode string }
+type lockName struct {
+	name   string
+	shared bool
+}
+
+// call returns the SQL that applies one of PostgreSQL's locking functions to the name in $1.
+func (n lockName) call(function string) string {
+	if n.shared {
+		function += "_shared"
+	}
+	return `SELECT ` + function + `(` + lockKey + `)`
+}
 
 func (db *database) Lock(ctx context.Context, name string) (func(), error) {
 	return db.locks.lock(ctx, lockName{name: name})
@@ -51,6 +61,11 @@ func (l *locker) lock(ctx context.Context, name lockName) (func(), error) {
 	if err := l.take(ctx, name); err != nil {
 		return nil, err
 	}
+	if err := l.tokens.take(ctx, l.conn, name); err != nil {
+		delete(l.wanted, name)
+		l.hangUp(ctx)
+		return nil, err
+	}
 	return sync.OnceFunc(func() { l.release(name) }), nil
 }
 
@@ -61,7 +76,7 @@ func (l *locker) take(ctx context.Context, name lockName) (err error) {
 		}
 	}
 	var taken bool
-	if err := l.conn.QueryRow(ctx, `SELECT pg_try_advisory_lock`+name.mode+`(`+lockKey+`)`, name.name).Scan(&taken); err != nil {
+	if err := l.conn.QueryRow(ctx, name.call("pg_try_advisory_lock"), name.name).Scan(&taken); err != nil {
 		l.hangUp(ctx)
 		return err
 	}
@@ -73,12 +88,13 @@ func (l *locker) take(ctx context.Context, name lockName) (err error) {
 }
 
 func (l *locker) release(name lockName) {
-	ctx, cancel := context.WithTimeout(context.Background(), lockHeartbeat)
-	defer cancel()
+	l.tokens.drop(name)
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	ctx, cancel := context.WithTimeout(context.Background(), lockHeartbeat)
+	defer cancel()
 	if l.wanted[name] {
-		if _, err := l.conn.Exec(ctx, `SELECT pg_advisory_unlock`+name.mode+`(`+lockKey+`)`, name.name); err != nil {
+		if _, err := l.conn.Exec(ctx, name.call("pg_advisory_unlock"), name.name); err != nil {
 			l.hangUp(ctx)
 		}
 	}
@@ -92,16 +108,23 @@ func (l *locker) keep(ctx context.Context) {
 			return
 		case <-time.After(lockHeartbeat):
 		}
-		l.mu.Lock()
-		if l.conn != nil && l.conn.Ping(ctx) != nil {
-			l.hangUp(ctx)
+		l.beat(ctx)
+	}
+}
+
+// beat keeps the server from ending the session as idle, and takes again what was lost.
+func (l *locker) beat(ctx context.Context) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	ctx, cancel := context.WithTimeout(ctx, silence)
+	defer cancel()
+	if l.conn != nil && l.conn.Ping(ctx) != nil {
+		l.hangUp(ctx)
+	}
+	for name, held := range l.wanted {
+		if !held {
+			_ = l.take(ctx, name) // the next beat tries again
 		}
-		for name, held := range l.wanted {
-			if !held {
-				_ = l.take(ctx, name) // the next beat tries again
-			}
-		}
-		l.mu.Unlock()
 	}
 }
 

@@ -83,7 +83,7 @@ func once(ctx context.Context, address string, work func(*pgx.Conn) error) error
 	if err != nil {
 		return err
 	}
-	conn, err := pgx.ConnectConfig(ctx, config.ConnConfig)
+	conn, err := firstConnection(ctx, config.ConnConfig)
 	if err != nil {
 		return err
 	}

@@ -47,7 +47,23 @@ func (db *database) Query(ctx context.Context, sql string, args []any, each func
 }
 
 func (db *database) Transact(ctx context.Context, work func(store.Tx) error) error {
-	return pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error { return work(transaction{tx}) })
+	return onDrive{database: db}.Transact(ctx, work)
+}
+
+// onDrive is the database for a writer that relies on the shared lock of one drive.
+type onDrive struct {
+	*database
+	drive int64
+}
+
+func (db onDrive) Transact(ctx context.Context, work func(store.Tx) error) error {
+	return pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error {
+		defer endStalledBlockers(ctx, tx.Conn())()
+		if err := db.locks.tokens.check(ctx, tx, db.drive); err != nil {
+			return err
+		}
+		return work(transaction{tx})
+	})
 }
 
 type transaction struct{ tx pgx.Tx }

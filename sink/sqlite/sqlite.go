@@ -20,6 +20,7 @@ import (
 	driver "modernc.org/sqlite"
 	codes "modernc.org/sqlite/lib"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/sink"
 	"github.com/rollcall-archive/rollcall/sink/internal/store"
 )
@@ -32,29 +33,47 @@ var migrations embed.FS
 const settings = "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=page_size(16384)" +
 	"&_pragma=synchronous(FULL)&_pragma=cache_size(-8192)"
 
+var schema = store.Schema{
+	Dialect: goose.DialectSQLite3, Migrations: migrations,
+	Exists: `SELECT count(*) FROM sqlite_schema WHERE name = $1`,
+	Guards: `SELECT name FROM sqlite_schema WHERE type IN ('index', 'trigger')`,
+}
+
 // Open opens the catalogue in a file that exists, and migrates it if it is of an older format.
+// A file that cannot be written is opened for reading, as it is. An empty file is an error.
 func Open(ctx context.Context, path string) (sink.Catalogue, error) {
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	switch info, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("catalogue %s: %w", path, sink.ErrNotFound)
+	case err == nil && info.Mode().IsRegular() && info.Size() == 0:
+		return nil, fmt.Errorf("catalogue %s: %w", path, errEmpty)
 	}
 	return Create(ctx, path)
 }
 
-// Create is Open, but makes the file and its folder where they are absent.
+// Create is Open, but makes the file and its folder where they are absent. It also takes an
+// empty file, unless that has been a catalogue.
 func Create(ctx context.Context, path string) (sink.Catalogue, error) {
 	db, err := connect(path)
 	if err != nil {
 		return nil, fmt.Errorf("catalogue %s: %w", path, err)
 	}
-	if err := db.prepare(ctx); err != nil {
+	catalogue, err := db.prepare(ctx)
+	if db.Corrupt(err) {
+		err = fmt.Errorf("%w: %w", sink.ErrDamaged, err)
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("catalogue %s: %w", path, err), db.Close())
 	}
-	return store.New(db), nil
+	return catalogue, nil
 }
 
 type database struct {
-	path string
-	conn *sql.DB
+	path     string
+	conn     *sql.DB
+	readOnly bool
+	// unlocked is the file as it was opened, if it is read without SQLite's locks.
+	unlocked fs.FileInfo
 }
 
 func connect(path string) (*database, error) {
@@ -65,32 +84,38 @@ func connect(path string) (*database, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, err
 	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, errors.New("not a file: name a file such as rollcall.db")
-	}
 	// Every name of the file must lead to the same locks.
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: settings}
-	conn, err := sql.Open("sqlite", uri.String())
+	db := &database{path: path}
+	info, err := db.checkFile()
 	if err != nil {
 		return nil, err
 	}
-	conn.SetMaxOpenConns(3)
-	conn.SetMaxIdleConns(3)
-	return &database{path: path, conn: conn}, nil
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: settings}
+	if db.readOnly = info != nil && (denied(path) || denied(filepath.Dir(path))); db.readOnly {
+		uri.RawQuery = db.readOnlySettings(info)
+	}
+	if db.conn, err = sql.Open("sqlite", uri.String()); err != nil {
+		return nil, err
+	}
+	db.conn.SetMaxOpenConns(3)
+	db.conn.SetMaxIdleConns(3)
+	return db, nil
 }
 
-func (db *database) prepare(ctx context.Context) error {
+func (db *database) prepare(ctx context.Context) (*store.Store, error) {
 	var tables, ours int
 	err := db.conn.QueryRowContext(ctx, `SELECT count(*), count(*) FILTER (WHERE name = $1) FROM sqlite_schema`,
 		store.VersionTable).Scan(&tables, &ours)
 	switch {
 	case err != nil:
-		return err
+		return nil, err
 	case tables > 0 && ours == 0:
-		return errors.New("this is another program's database, not a rollcall catalogue")
+		return nil, errors.New("this is another program's database, not a rollcall catalogue")
+	case db.readOnly:
+		return schema.Open(ctx, db, db.conn, store.Access{NoWrite: errReadOnly})
 	case tables == 0:
 		// Changing the journal does not wait for other connections as other statements do.
 		_, err := db.conn.ExecContext(ctx, `PRAGMA journal_mode = WAL`)
@@ -98,14 +123,17 @@ func (db *database) prepare(ctx context.Context) error {
 			_, err = db.conn.ExecContext(ctx, `PRAGMA journal_mode = WAL`)
 		}
 		if err != nil {
-			return err
+			return nil, err
 		}
 	}
-	schema := store.Schema{
-		Dialect: goose.DialectSQLite3, Migrations: migrations,
-		Exists: `SELECT count(*) FROM sqlite_schema WHERE name = $1`,
+	if exists(db.creationMark()) {
+		_ = os.Remove(db.creationMark()) // the file is no longer empty; another creator may have been first
 	}
-	return schema.Migrate(ctx, db, db.conn)
+	var access store.Access
+	if denied(db.lockFolder()) && !exists(db.lockFile(locks.Schema)) {
+		access.NoMigrate = fmt.Errorf("this user may not write to %s; run the command as its owner", db.lockFolder())
+	}
+	return schema.Open(ctx, db, db.conn, access)
 }
 
 func (db *database) Location() string { return db.path }
@@ -119,14 +147,22 @@ func (db *database) Transient(err error) bool {
 	return ok && failure.Code()&0xff == codes.SQLITE_BUSY
 }
 
+func (db *database) lockFolder() string { return db.path + "-locks" }
+
+func (db *database) lockFile(name string) string {
+	return filepath.Join(db.lockFolder(), fmt.Sprintf("%.8x", sha256.Sum256([]byte(name))))
+}
+
 // Lock uses a file for each name in a folder beside the catalogue.
 func (db *database) Lock(_ context.Context, name string) (func(), error) {
-	folder := db.path + "-locks"
-	if err := os.MkdirAll(folder, 0o777); err != nil {
+	if db.readOnly && !exists(db.lockFile(name)) {
+		return func() {}, nil // nobody holds it, and a reader leaves no files behind
+	}
+	if err := os.MkdirAll(db.lockFolder(), 0o777); err != nil {
 		return nil, err
 	}
 	// The file is opened only for reading, so users can share one that another has made.
-	lock := flock.New(filepath.Join(folder, fmt.Sprintf("%.8x", sha256.Sum256([]byte(name)))), flock.SetPermissions(0o644))
+	lock := flock.New(db.lockFile(name), flock.SetPermissions(0o644))
 	if taken, err := lock.TryLock(); !taken {
 		return nil, cmp.Or(err, sink.ErrBusy)
 	}

@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -48,7 +49,8 @@ func query(ctx context.Context, q querier, statement string, args []any, each fu
 }
 
 func (db *database) Query(ctx context.Context, statement string, args []any, each func(store.Row) error) error {
-	return query(ctx, db.conn, statement, args, each)
+	err := query(ctx, db.conn, statement, args, each)
+	return cmp.Or(db.checkUnchanged(), err)
 }
 
 func (db *database) Transact(ctx context.Context, work func(store.Tx) error) error {

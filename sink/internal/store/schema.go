@@ -1,10 +1,12 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
 	"io/fs"
+	"strings"
 
 	"github.com/pressly/goose/v3"
 
@@ -15,6 +17,8 @@ import (
 // VersionTable records which migrations have been applied.
 const VersionTable = "rollcall_versions"
 
+const migrationFiles = "migrations/*.sql"
+
 // Schema is one back end's migrations.
 type Schema struct {
 	Dialect goose.Dialect
@@ -22,28 +26,51 @@ type Schema struct {
 	Migrations fs.FS
 	// Exists is a query that counts the tables named $1.
 	Exists string
+	// Guards is a query for the names of the indexes, and of the triggers that are in force.
+	Guards string
 }
 
-// Migrate brings a database to the current format, and refuses one that is past it. A
-// database that is current is only read, so its user needs no right to change the schema.
-func (m Schema) Migrate(ctx context.Context, db Database, conn *sql.DB) error {
+// Access says what the user of a database may not do. Each error gives the reason, and the cure.
+type Access struct {
+	NoWrite, NoMigrate error
+}
+
+// Open brings a database to the current format, and refuses one that is past it. A database that
+// is current is only read, so its user needs no right to change the schema. One that cannot be
+// migrated is read as it is.
+func (m Schema) Open(ctx context.Context, db Database, conn *sql.DB, access Access) (*Store, error) {
+	names, err := fs.Glob(m.Migrations, migrationFiles)
+	if err != nil {
+		return nil, err
+	}
+	current := int64(len(names))
+	s := &Store{db: db, schema: m, readOnly: access.NoWrite}
+	if s.format, err = m.version(ctx, db); err != nil {
+		return nil, err
+	}
+	switch obstacle := cmp.Or(access.NoWrite, access.NoMigrate); {
+	case s.format == current:
+	case s.format > current:
+		return nil, fmt.Errorf("%w (format %d; this release reads up to %d): upgrade rollcall", sink.ErrTooNew, s.format, current)
+	case obstacle == nil:
+		if err := m.migrate(ctx, db, conn); err != nil {
+			return nil, fmt.Errorf("bringing it to format %d: %w", current, err)
+		}
+		s.format = current
+	case s.format == 0:
+		return nil, fmt.Errorf("no rollcall tables are found in it, and none can be created: %w", obstacle)
+	default:
+		s.readOnly = fmt.Errorf("it has format %d, and cannot be migrated to format %d, which writing needs: %w", s.format, current, obstacle)
+	}
+	return s, nil
+}
+
+// migrate applies each migration in one transaction with the record of it.
+func (m Schema) migrate(ctx context.Context, db Database, conn *sql.DB) error {
 	files, err := fs.Sub(m.Migrations, "migrations")
 	if err != nil {
 		return err
 	}
-	names, err := fs.Glob(files, "*.sql")
-	if err != nil {
-		return err
-	}
-	current := int64(len(names))
-	version, err := m.version(ctx, db)
-	if err != nil || version == current {
-		return err
-	}
-	if version > current {
-		return fmt.Errorf("%w (format %d; this release reads up to %d): upgrade rollcall", sink.ErrTooNew, version, current)
-	}
-
 	unlock, err := locks.Wait(ctx, db, locks.Schema, locks.Forever)
 	if err != nil {
 		return err
@@ -54,10 +81,8 @@ func (m Schema) Migrate(ctx context.Context, db Database, conn *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	if _, err := provider.Up(ctx); err != nil {
-		return fmt.Errorf("bringing it to format %d: %w", current, err)
-	}
-	return nil
+	_, err = provider.Up(ctx)
+	return err
 }
 
 func (m Schema) version(ctx context.Context, db Database) (version int64, err error) {
@@ -69,4 +94,20 @@ func (m Schema) version(ctx context.Context, db Database) (version int64, err er
 	err = db.Query(ctx, `SELECT coalesce(max(version_id), 0) FROM `+VersionTable, nil,
 		func(r Row) error { return r.Scan(&version) })
 	return version, err
+}
+
+// noProblems stands in for the table that format 1 lacks, since a standby cannot make even a
+// temporary one. The columns of drives lend their types.
+const noProblems = `WITH problems (drive_id, key, code, path, source, item, message, opened_at, seen_at, closed_at, decision) AS (
+	SELECT id, object_id, name, root, root, name, name, added_at, added_at, added_at, name FROM drives WHERE false) `
+
+// Query implements Querier: it runs a query of the current format on the format that the database has.
+func (s *Store) Query(ctx context.Context, sql string, args []any, each func(Row) error) error {
+	if s.format == 1 && strings.Contains(sql, "problems") {
+		if more, ok := strings.CutPrefix(sql, "WITH "); ok {
+			sql = ", " + more
+		}
+		sql = noProblems + sql
+	}
+	return s.db.Query(ctx, sql, args, each)
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"time"
+
+	"github.com/rollcall-archive/rollcall/sink"
 )
 
 // Row is one row of a result.
@@ -33,6 +35,10 @@ type Database interface {
 	Transact(ctx context.Context, work func(Tx) error) error
 	// Transient reports whether an error may pass, as a lost connection does.
 	Transient(err error) bool
+	// Corrupt reports whether an error means that the database's own files are damaged.
+	Corrupt(err error) bool
+	// CheckIntegrity reports what is wrong with the tables and indexes as such.
+	CheckIntegrity(ctx context.Context, report func(sink.Finding)) error
 	// Tidy lets the database reuse the space of replaced rows. It may do nothing.
 	Tidy(ctx context.Context, table string)
 	// SizeQuery selects the number of bytes that the catalogue takes up.
@@ -43,10 +49,28 @@ type Database interface {
 }
 
 // Store implements sink.Catalogue on a Database.
-type Store struct{ db Database }
+type Store struct {
+	db     Database
+	schema Schema
+	format int64
+	// readOnly is why nothing can be written, if that is known.
+	readOnly error
+}
 
-// New returns the catalogue in a database whose schema is current.
-func New(db Database) *Store { return &Store{db: db} }
+// Through returns the same catalogue, reached through a wrapper of its database.
+func (s *Store) Through(db Database) *Store {
+	wrapped := *s
+	wrapped.db = db
+	return &wrapped
+}
+
+// CheckWritable implements sink.WriteChecker.
+func (s *Store) CheckWritable() error {
+	if s.readOnly != nil {
+		return fmt.Errorf("catalogue %s: %w", s.Location(), s.readOnly)
+	}
+	return nil
+}
 
 // Location implements sink.Catalogue.
 func (s *Store) Location() string { return s.db.Location() }
@@ -95,6 +119,9 @@ func (s *Store) Retry(ctx context.Context, work func() error) error {
 }
 
 func (s *Store) transact(ctx context.Context, work func(Tx) error) error {
+	if err := s.CheckWritable(); err != nil {
+		return err
+	}
 	return s.Retry(ctx, func() error { return s.db.Transact(ctx, work) })
 }
 
@@ -103,7 +130,7 @@ func collect[T any](ctx context.Context, s *Store, scan func(Row) (T, error), sq
 	var rows []T
 	err := s.Retry(ctx, func() error {
 		rows = rows[:0]
-		return s.db.Query(ctx, sql, args, func(r Row) error {
+		return s.Query(ctx, sql, args, func(r Row) error {
 			row, err := scan(r)
 			rows = append(rows, row)
 			return err

@@ -24,16 +24,23 @@ func (s *Store) CopyInto(ctx context.Context, target sink.Catalogue) (counts []s
 		return nil, errors.New("a catalogue can be copied only into one that package sqlite or postgres opened")
 	}
 	to := embedding.self()
+	toPostgres := strings.HasPrefix(to.Location(), "postgres")
 	err = to.transact(ctx, func(tx Tx) error {
 		counts = nil
+		if toPostgres {
+			// The transaction is idle for as long as the source takes to read and count.
+			if _, err := tx.Exec(ctx, `SET LOCAL idle_in_transaction_session_timeout = 0`); err != nil {
+				return err
+			}
+		}
 		for _, t := range tables() {
 			if err := t.expect(ctx, tx, 0, "it holds records already: name an empty catalogue, or merge with export and import"); err != nil {
 				return err
 			}
 		}
 		for _, t := range tables() {
-			rows, err := t.transfer(ctx, s.db, tx)
-			if err == nil && t.numbered && rows > 0 && strings.HasPrefix(to.Location(), "postgres") {
+			rows, err := t.transfer(ctx, s, tx)
+			if err == nil && t.numbered && rows > 0 && toPostgres {
 				// SQLite goes on from the highest id by itself.
 				_, err = tx.Exec(ctx, `SELECT setval(pg_get_serial_sequence('`+t.name+`', 'id'), max(id)) FROM `+t.name)
 			}
@@ -43,7 +50,7 @@ func (s *Store) CopyInto(ctx context.Context, target sink.Catalogue) (counts []s
 			counts = append(counts, sink.TableCount{Table: t.name, Rows: rows})
 		}
 		for i, t := range tables() {
-			if err := t.expect(ctx, s.db, counts[i].Rows, "the source changed meanwhile, so nothing was kept: try again when no run uses it"); err != nil {
+			if err := t.expect(ctx, s, counts[i].Rows, "the source changed meanwhile, so nothing was kept: try again when no run uses it"); err != nil {
 				return err
 			}
 		}
@@ -158,7 +165,15 @@ type table struct {
 	columns  []column
 }
 
-// tables lists all that a catalogue holds, apart from the queue of work for other machines.
+// TableNames lists the tables that hold the catalogue's records.
+func TableNames() (names []string) {
+	for _, t := range tables() {
+		names = append(names, t.name)
+	}
+	return names
+}
+
+// tables lists all that a catalogue holds, apart from locks and the queue of work for other machines.
 // A test compares it with the schema.
 func tables() []table {
 	id, text, number, raw := nullable[uuid.UUID], nullable[string], nullable[int64], nullable[[]byte]
