@@ -85,6 +85,12 @@ func (a *app) withCatalogue(ctx context.Context, create bool, work func(sink.Cat
 			a.out.say("rollcall: closing the catalogue: %s", text(err.Error()))
 		}
 	}()
+	// Otherwise the first write would be refused, by when a worker has taken a slice.
+	if checker, ok := catalogue.(sink.WriteChecker); ok && !a.onlyReads {
+		if err := checker.CheckWritable(); err != nil {
+			return err
+		}
+	}
 	return work(catalogue)
 }
 
@@ -99,6 +105,7 @@ func (a *app) onCatalogue(work func(context.Context, sink.Catalogue, []string) e
 // completeDrives offers the catalogue's drives for --drive.
 func (a *app) completeDrives(command *cobra.Command) {
 	_ = command.RegisterFlagCompletionFunc("drive", func(command *cobra.Command, _ []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+		a.onlyReads = true
 		_ = a.withCatalogue(command.Context(), false, func(catalogue sink.Catalogue) error {
 			drives, err := catalogue.Drives(command.Context())
 			for _, d := range drives {

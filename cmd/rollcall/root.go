@@ -18,6 +18,8 @@ type app struct {
 	operator, organization string
 	// started is set once the command line has been understood.
 	started bool
+	// onlyReads is set for a command that works on a catalogue that cannot be written.
+	onlyReads bool
 }
 
 const rootHelp = `rollcall takes in drives of scanned microfilm. It reads each file once to hash, identify
@@ -40,7 +42,7 @@ func (a *app) root() *cobra.Command {
 			if err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups()); err != nil {
 				return err
 			}
-			a.started = true
+			a.started, a.onlyReads = true, command.Annotations[readsOnly] != ""
 			return a.configure()
 		},
 	}
@@ -54,11 +56,11 @@ func (a *app) root() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Take in and check:", []*cobra.Command{a.ingest(), a.verify(), a.inspect(), a.check()}},
-		{"Look at the catalogue:", []*cobra.Command{a.status(), a.list(), a.show()}},
+		{"Look at the catalogue:", []*cobra.Command{reader(a.status()), reader(a.list()), reader(a.show())}},
 		{"Keep and repair copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept()}},
-		{"Exchange records:", []*cobra.Command{a.record(), a.export(), a.importRecords(), a.migrate()}},
-		{"Report and plan:", []*cobra.Command{a.report(), a.bench()}},
-		{"Upkeep:", []*cobra.Command{a.signatures(), a.reidentify(), a.compact(), a.worker()}},
+		{"Exchange records:", []*cobra.Command{a.record(), reader(a.export()), a.importRecords(), reader(a.migrate())}},
+		{"Report and plan:", []*cobra.Command{reader(a.report()), reader(a.bench())}},
+		{"Upkeep:", []*cobra.Command{reader(a.audit()), a.signatures(), a.reidentify(), a.compact(), a.worker()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {
@@ -70,6 +72,14 @@ func (a *app) root() *cobra.Command {
 	addManual(root)
 	cobra.EnableCommandSorting = false
 	return root
+}
+
+const readsOnly = "readsOnly"
+
+// reader marks a command that changes nothing in the catalogue that --db names.
+func reader(command *cobra.Command) *cobra.Command {
+	command.Annotations = map[string]string{readsOnly: "yes"}
+	return command
 }
 
 // needs is cobra.RangeArgs with an error that says what the arguments are.
