@@ -145,3 +145,19 @@ func TestAuditRaisesNoAlarmAfterExchanges(t *testing.T) {
 		}
 	})
 }
+
+func TestAuditTellsAFileImportedWithoutALocationFromALostCopy(t *testing.T) {
+	document := filepath.Join(t.TempDir(), "other.xml")
+	check(t, os.WriteFile(document, []byte(`<premis xmlns="http://www.loc.gov/premis/v3" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+		<object xsi:type="file"><objectIdentifier><objectIdentifierType>local</objectIdentifierType>
+		<objectIdentifierValue>1</objectIdentifierValue></objectIdentifier></object></premis>`), 0o666))
+	catalogues(t, func(t *testing.T, fresh func() string) {
+		db := fresh()
+		p := newProgram(t, db)
+		p.run(exitGood, "ingest", lettersDrive(t))
+		p.run(exitIncomplete, "import", document)
+		p.audits(exitIncomplete, "unplaced .*accept deaccession")
+		tamper(t, db, "DELETE FROM copies")
+		p.audits(exitDamage, "unplaced ", "copy HD01/.: it has no copy")
+	})
+}
