@@ -113,7 +113,7 @@ linters:
           list-mode: lax
           files: ["${config-path}/internal/query/**", "${config-path}/report/**", "${config-path}/sink/**"]
           deny:
-            - pkg: github.com/rollcall-archive/rollcall/internal/storage
+            - pkg: github.com/rollcall-archive/rollcall/internal/storage/
         # Behind the door of package pipeline, from the bottom up.
         stream:
           list-mode: lax

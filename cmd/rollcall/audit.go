@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
@@ -65,7 +66,22 @@ func auditCatalogue(ctx context.Context, catalogue sink.Catalogue, report func(s
 	if !ok {
 		return errors.New("this kind of catalogue cannot be audited")
 	}
-	return auditor.Audit(ctx, report)
+	damaged := false
+	err := auditor.Audit(ctx, func(f sink.Finding) {
+		damaged = damaged || !f.Incomplete
+		report(f)
+	})
+	if err != nil || damaged {
+		return err // what damaged tables say of the drives is of no use
+	}
+	status, err := query.LoadStatus(ctx, catalogue, time.Now())
+	for _, p := range status.Open() {
+		if p.Code == query.SameFolder {
+			report(sink.Finding{Code: p.Code, Incomplete: true, Path: p.Subject(), Message: p.Message,
+				Cure: "keep the older name with `rollcall " + p.Command + "`, which deletes no file"})
+		}
+	}
+	return err
 }
 
 func (p *auditPrinter) print(f sink.Finding) {

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -37,7 +38,7 @@ func findAlias(ctx context.Context, copies sink.CopyReader, d sink.Drive, all []
 // but different identities.
 func holdsFilesOf(ctx context.Context, copies sink.CopyReader, outer, inner sink.Drive) (bool, error) {
 	below, nested := strings.CutPrefix(filepath.ToSlash(inner.Root), strings.TrimSuffix(filepath.ToSlash(outer.Root), "/")+"/")
-	if sameTop := outer.Medium == inner.Medium && (outer.Medium != "" || outer.Root == inner.Root); sameTop {
+	if sameTop := storage.Compare(outer.Medium, inner.Medium) == storage.SameFolder || outer.Medium+inner.Medium == "" && outer.Root == inner.Root; sameTop {
 		below = ""
 	} else if !nested {
 		return false, nil

@@ -19,6 +19,8 @@ type Drive struct {
 	Undelivered int64
 	// Open are the problems besides those of single copies and files.
 	Open []Problem
+	// uncounted are the files and folders whose copies do not count as good.
+	uncounted map[string]bool
 }
 
 // TroubledStates are the effective states of a copy that is not good, in the order of every view.
@@ -56,9 +58,15 @@ func (d *Drive) judge() (words []string, v Verdict) {
 // Counts reports whether a copy on the drive is a good one: nothing is known against it, its disk
 // is not away, and its bytes are its own.
 func (d *Drive) Counts(c *sink.Copy) bool {
-	return IsGood(c) && !slices.ContainsFunc(d.Open, func(p Problem) bool {
-		return (p.Code == DriveAbsent || p.Code == SameFolder || p.Code == HardLink) && Below(p.Path, c.Path)
-	})
+	for at := c.Path; len(d.uncounted) > 0; at = at[:max(0, strings.LastIndexByte(at, '/'))] {
+		if d.uncounted[at] {
+			return false
+		}
+		if at == "" {
+			break
+		}
+	}
+	return IsGood(c)
 }
 
 // Below reports whether a path on a drive is a folder, or lies in it. The top is "".
@@ -99,6 +107,12 @@ func loadDrive(ctx context.Context, catalogue sink.Catalogue, recorded sink.Driv
 	alias, err := findAlias(ctx, catalogue, recorded, all)
 	if alias != nil && !IsAccepted(recorded, *alias) {
 		d.Open = append(d.Open, describe(recorded, *alias))
+	}
+	d.uncounted = map[string]bool{}
+	for _, p := range d.Open {
+		if p.Code == DriveAbsent || p.Code == SameFolder || p.Code == HardLink {
+			d.uncounted[p.Path] = true
+		}
 	}
 	return d, err
 }

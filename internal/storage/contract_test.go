@@ -95,8 +95,11 @@ func TestWhatIsPublishedReadsBackInEveryMode(t *testing.T) {
 			if err != nil || info.Size != int64(size) || !info.Modified.Equal(modified) {
 				t.Errorf("%q: %+v, %v", path, info, err)
 			}
-			if v.read(path, storage.Cached) != content || v.read(path, storage.Uncached) != content {
+			if v.read(path, storage.Cached) != content || v.read(path, storage.Uncached) != content || v.read(path, storage.Refreshed) != content {
 				t.Errorf("%q has other bytes", path)
+			}
+			if v.writer.Adopt(path) != nil || v.writer.Adopt(path+"absent") == nil {
+				t.Errorf("%q and an absent file were not told apart for adoption", path)
 			}
 		}
 	})

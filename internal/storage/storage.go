@@ -59,6 +59,9 @@ type Mode int
 const (
 	Cached   Mode = iota // from the page cache, if they are there
 	Uncached             // from the medium; reads must be aligned to Alignment
+	// Refreshed is Uncached, but leaves the bytes in the page cache where it can. Unless the file's
+	// Bypass is Direct, its reads need no alignment.
+	Refreshed
 )
 
 // The ways in which a read got past the page cache, as recorded with each check.
@@ -86,6 +89,8 @@ type Info struct {
 	// Revision changes with every write, where the back end can tell. Unlike Modified it cannot be set back.
 	Revision int64
 	Access   Access
+	// Linked is set if the file has other names, and so may share its bytes.
+	Linked bool
 }
 
 // Access is a file's permission bits and owner.
@@ -105,6 +110,8 @@ func (i Info) Same(other Info) bool {
 type Writer interface {
 	// Create starts the file for a path. Any failure, then or while writing, comes from Seal.
 	Create(path string) Draft
+	// Adopt puts a file that someone else has written, and its name, on the medium.
+	Adopt(path string) error
 	Close() error
 }
 

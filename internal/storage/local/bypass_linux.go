@@ -13,14 +13,14 @@ import (
 
 // bypassCache trusts O_DIRECT only where the kernel vouches for it, as it does for ext4 and XFS
 // since Linux 6.1. Others accept the flag and use a cache after all, as btrfs does for compressed data.
-func (f *file) bypassCache(path string) {
+func (f *file) bypassCache(path string, mode storage.Mode) {
 	info, err := f.File.Stat()
 	if err != nil {
 		return
 	}
 	stat := statx(f.File, unix.STATX_DIOALIGN)
 	stated := stat.Mask&unix.STATX_DIOALIGN != 0
-	if !stated || stat.Dio_offset_align != 0 {
+	if mode == storage.Uncached && (!stated || stat.Dio_offset_align != 0) {
 		_ = f.setDirect(true) // f.direct has the outcome
 	}
 	switch s := f.disk.fileSystems.of(f.File, deviceNumber(info)); {

@@ -2,6 +2,7 @@
 package local
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -21,12 +22,30 @@ type disk struct {
 	fileSystems      fileSystems
 }
 
-// Create is Open, but makes the folder if it is absent.
+// Create is Open, but makes the folder if it is absent, so that it outlasts a power cut.
 func Create(path string) (storage.Volume, error) {
-	if err := os.MkdirAll(path, 0o777); err != nil {
+	path, err := filepath.Abs(path)
+	if err == nil {
+		err = makeFolder(path)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return Open(path)
+}
+
+func makeFolder(path string) error {
+	parent := filepath.Dir(path)
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || parent == path {
+		return nil // Open reports what is wrong with it
+	}
+	if err := cmp.Or(makeFolder(parent), os.MkdirAll(path, 0o777)); err != nil {
+		return err
+	}
+	if err := syncOpened(os.Open(parent)); !errors.Is(err, fs.ErrPermission) { // one may write where one may not list
+		return err
+	}
+	return nil
 }
 
 // Open opens the tree at a path, which may itself be a link.
@@ -127,7 +146,7 @@ func regular(info fs.FileInfo, err error) (storage.Info, error) {
 	if !info.Mode().IsRegular() {
 		return storage.Info{}, storage.ErrNotRegular
 	}
-	return storage.Info{Size: info.Size(), Modified: info.ModTime(), Revision: changeTime(info), Access: accessOf(info)}, nil
+	return storage.Info{Size: info.Size(), Modified: info.ModTime(), Revision: changeTime(info), Access: accessOf(info), Linked: isLinked(info)}, nil
 }
 
 // openPortably works on every system and for paths of any length.
@@ -148,8 +167,8 @@ func (d *disk) Open(path string, mode storage.Mode) (storage.File, error) {
 		return nil, err
 	}
 	opened := &file{File: f, fd: f.Fd(), disk: d, bypass: storage.NotBypassed}
-	if mode == storage.Uncached {
-		opened.bypassCache(path)
+	if mode != storage.Cached {
+		opened.bypassCache(path, mode)
 	}
 	return opened, nil
 }

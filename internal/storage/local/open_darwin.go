@@ -18,7 +18,7 @@ func (f *file) ReadCached([]byte, int64) int { return 0 }
 
 // bypassCache needs two steps, because F_NOCACHE still serves pages that are cached
 // already. The mapping is only a handle for dropping them: it is never read.
-func (f *file) bypassCache(string) {
+func (f *file) bypassCache(string, storage.Mode) {
 	info, err := f.Stat()
 	if err != nil {
 		return

@@ -20,7 +20,7 @@ func (d *disk) open(path string, folder bool) (*os.File, error) { return d.openP
 func (f *file) ReadCached([]byte, int64) int { return 0 }
 
 // bypassCache swaps the handle for an unbuffered one on the same file.
-func (f *file) bypassCache(string) {
+func (f *file) bypassCache(string, storage.Mode) {
 	const share = windows.FILE_SHARE_READ | windows.FILE_SHARE_WRITE | windows.FILE_SHARE_DELETE
 	reopen := windows.NewLazySystemDLL("kernel32.dll").NewProc("ReOpenFile")
 	handle, _, _ := reopen.Call(f.fd, windows.GENERIC_READ, share, windows.FILE_FLAG_NO_BUFFERING)
@@ -73,3 +73,6 @@ func identityOf(top *os.File, _ fs.FileInfo) string {
 	}
 	return fmt.Sprintf("%08x/%x%08x/%d", info.VolumeSerialNumber, info.FileIndexHigh, info.FileIndexLow, info.CreationTime.Nanoseconds())
 }
+
+// isLinked does not know: a look at a file's name does not count its links.
+func isLinked(fs.FileInfo) bool { return false }

@@ -22,3 +22,5 @@ func accessOf(info fs.FileInfo) storage.Access {
 	stat := info.Sys().(*syscall.Stat_t)
 	return storage.Access{Known: true, Mode: info.Mode().Perm(), User: int(stat.Uid), Group: int(stat.Gid)}
 }
+
+func isLinked(info fs.FileInfo) bool { return info.Sys().(*syscall.Stat_t).Nlink > 1 }

@@ -1,6 +1,7 @@
 package local
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -17,7 +18,9 @@ import (
 
 // writer writes each file in the staging folder, syncs it, and only then names it.
 type writer struct {
-	root   *os.Root
+	root *os.Root
+	// run keeps the names of drafts apart from those of a run whose abandoned calls go on.
+	run    string
 	drafts atomic.Int64
 }
 
@@ -25,10 +28,21 @@ func (d *disk) Writer() (storage.Writer, error) {
 	if err := d.root.RemoveAll(storage.Staging); err != nil {
 		return nil, err
 	}
-	return &writer{root: d.root}, nil
+	return &writer{root: d.root, run: rand.Text()[:8]}, nil
 }
 
 func (w *writer) Close() error { return w.root.RemoveAll(storage.Staging) }
+
+func (w *writer) Adopt(name string) error {
+	if runtime.GOOS == "windows" {
+		return nil // it syncs only a file that is open for writing
+	}
+	for ; ; name = path.Dir(name) {
+		if err := syncOpened(w.root.Open(native(name))); err != nil || name == "." {
+			return err
+		}
+	}
+}
 
 type draft struct {
 	writer *writer
@@ -39,7 +53,7 @@ type draft struct {
 }
 
 func (w *writer) Create(path string) storage.Draft {
-	f := &draft{writer: w, staged: fmt.Sprintf("%s/%d", storage.Staging, w.drafts.Add(1)), name: path}
+	f := &draft{writer: w, staged: fmt.Sprintf("%s/%s-%d", storage.Staging, w.run, w.drafts.Add(1)), name: path}
 	if f.err = w.root.MkdirAll(storage.Staging, 0o777); f.err == nil {
 		f.file, f.err = w.root.OpenFile(f.staged, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	}
@@ -166,22 +180,22 @@ func (w *writer) inFolder(name string, change func() error) error {
 		return err
 	}
 	for _, folder := range changed {
-		if err := w.syncFolder(folder); err != nil {
+		if err := syncOpened(w.root.Open(folder)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (w *writer) syncFolder(folder string) error {
-	if runtime.GOOS == "windows" {
-		return nil // it cannot sync a folder; NTFS journals the change
-	}
-	f, err := w.root.Open(folder)
+// syncOpened takes the outcome of opening a folder or a file.
+func syncOpened(f *os.File, err error) error {
 	if err != nil {
 		return err
 	}
 	defer f.Close()
+	if runtime.GOOS == "windows" {
+		return nil // it cannot sync a folder; NTFS journals the change
+	}
 	if err := f.Sync(); !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
 		return err
 	}

@@ -90,7 +90,7 @@ func (f served) Publish() error                        { f.serve("publish"); ret
 func (f served) Replace(string) (bool, error)          { f.serve("replace"); return true, nil }
 func (f served) Discard()                              { _ = f.Close() }
 
-func (f served) Seal(time.Time) (string, error) {
+func (f served) Seal(storage.Info) (string, error) {
 	f.serve("seal")
 	time.Sleep(f.server.syncTime)
 	return f.path, nil
@@ -151,7 +151,7 @@ func write(v storage.Volume, path string, size int) error {
 	d := w.Create(path)
 	defer d.Discard()
 	_, _ = d.Write(make([]byte, size)) // Seal must repeat a timeout
-	if _, err := d.Seal(time.Time{}); err != nil {
+	if _, err := d.Seal(storage.Info{}); err != nil {
 		return err
 	}
 	_, err = d.Replace("aside")
@@ -292,3 +292,5 @@ func BenchmarkFile(b *testing.B) {
 		must(b, limited.Close())
 	}
 }
+
+func (*server) Adopt(string) error { return nil }

@@ -24,6 +24,13 @@ func (w *writer) Close() error {
 	return err
 }
 
+func (w *writer) Adopt(path string) error {
+	info, _ := w.volume.Stat(path) // Adopt meets the same error
+	op := operation{path: path, writes: true, extra: time.Duration(info.Size) * syncTimePerByte}
+	_, err := do(w.volume, op, func() (struct{}, error) { return struct{}{}, w.inner.Adopt(path) })
+	return err
+}
+
 func (w *writer) Create(path string) storage.Draft {
 	d := &draft{writer: w, handle: handle{volume: w.volume, operation: operation{path: path, writes: true}}}
 	_, _ = use(&d.handle, d.handle.operation, func() (_ struct{}, _ error) { // the handle keeps the error
@@ -60,9 +67,9 @@ func (d *draft) syncing() operation {
 	return op
 }
 
-func (d *draft) Seal(modified time.Time) (string, error) {
+func (d *draft) Seal(like storage.Info) (string, error) {
 	defer d.count(-d.unsynced)
-	return use(&d.handle, d.syncing(), func() (string, error) { return d.inner.Seal(modified) })
+	return use(&d.handle, d.syncing(), func() (string, error) { return d.inner.Seal(like) })
 }
 
 func (d *draft) Publish() error {

@@ -127,6 +127,9 @@ func (l *Matched) Visit(path string) Listing {
 	return Listing{from: l, entry: &l.list.Entries[i]}
 }
 
+// Listed reports whether the list has an entry for the file.
+func (l Listing) Listed() bool { return l.entry != nil }
+
 // Algorithms returns those that the comparison needs.
 func (l Listing) Algorithms() hashing.Set {
 	if l.entry == nil {

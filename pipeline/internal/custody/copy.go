@@ -48,7 +48,7 @@ func (t *Target) Begin(ctx context.Context, id uuid.UUID, sourcePath string) (*C
 	if err := cmp.Or(err, t.markUnfinished(ctx)); err != nil {
 		return nil, err
 	}
-	switch _, absent := v.Stat(c.path); {
+	switch info, absent := v.Stat(c.path); {
 	case other != nil:
 		c.failure = fmt.Errorf("that path is on record for another object, %s", other.Object)
 	case t.Drive.IsAway(c.path):
@@ -57,9 +57,9 @@ func (t *Target) Begin(ctx context.Context, id uuid.UUID, sourcePath string) (*C
 		c.draft = t.writer.Create(c.path)
 	case v.SharesBytes(c.path, t.source.Volume, sourcePath):
 		c.failure = errors.New("the file there is a hard link to the source, not a copy of it")
-	default:
+	case info.Linked:
 		var linked string
-		if linked, err = fixity.LinkedTo(ctx, t.run, t.catalogue, t.Drive, c.path, id); linked != "" {
+		if linked, err = fixity.LinkedTo(ctx, t.run, t.catalogue, t.Drive, sink.Copy{Path: c.path, Object: id}); linked != "" {
 			c.failure = fmt.Errorf("the file there is a hard link to %s, not a further copy", linked)
 		}
 	}
@@ -89,6 +89,8 @@ func (c *Copying) Finish(ctx context.Context, slot *stream.Slot, source stream.O
 	if c.draft == nil {
 		if c.made, c.failure = readBack(ctx, slot, v, c.path, source); errors.Is(c.failure, errDiffers) {
 			c.failure = errNameTaken
+		} else if c.failure == nil {
+			c.failure = c.target.writer.Adopt(c.path)
 		}
 	} else if c.made, c.failure = sealAndReadBack(ctx, slot, v, c.draft, source); c.failure == nil {
 		if c.failure = c.draft.Publish(); errors.Is(c.failure, fs.ErrExist) {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
@@ -146,13 +145,15 @@ func KeepsIdentity(run *job.Run, d sink.Drive) bool {
 // mounted inside it.
 func (d *Drive) relocate(ctx context.Context, run *job.Run, store sink.DriveStore, force bool) error {
 	root, identity := d.Volume.Root(), d.Volume.Identity()
+	// A user who is not root may see less of the same folder.
+	if sameIdentity(d.Drive, d.Volume) && len(identity) < len(d.Medium) {
+		identity = d.Medium
+	}
 	switch {
 	case d.Root != root:
 		run.Remark("Drive %s is now at %s (it was at %s).", d.Name, root, d.Root)
 	case d.Medium == "" && identity != "": // an imported drive, seen for the first time
-	case d.Medium != identity && sameIdentity(d.Drive, d.Volume):
-		// More may be known of it now, or less, as to a user who is not root.
-		identity = slices.MaxFunc([]string{d.Medium, identity}, func(a, b string) int { return len(a) - len(b) })
+	case d.Medium != identity && sameIdentity(d.Drive, d.Volume): // more is known of it now
 	case d.Medium != identity:
 		run.Remark("Drive %s was recognized by its files: the folder or disk at %s is not the one last seen.", d.Name, d.Root)
 	case !force:

@@ -4,8 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/google/uuid"
-
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -18,11 +16,11 @@ type Store interface {
 	sink.Survey
 }
 
-// LinkedTo names a copy of an object, on another drive, whose bytes are those of the file at a
-// path. It is empty if there is none.
-func LinkedTo(ctx context.Context, run *job.Run, store Store, d *drives.Drive, path string, object uuid.UUID) (string, error) {
-	copies, err := store.CopiesOf(ctx, object)
-	if copies = slices.DeleteFunc(copies, func(c sink.Copy) bool { return c.Drive == d.ID }); len(copies) == 0 {
+// LinkedTo names an older copy, on another drive, that shares its bytes with a copy or with one
+// that is not on record yet. It is empty if there is none.
+func LinkedTo(ctx context.Context, run *job.Run, store Store, d *drives.Drive, ours sink.Copy) (string, error) {
+	copies, err := store.CopiesOf(ctx, ours.Object)
+	if copies = slices.DeleteFunc(copies, func(c sink.Copy) bool { return c.Drive == d.ID || ours.ID != 0 && c.ID > ours.ID }); len(copies) == 0 {
 		return "", err
 	}
 	all, err := store.Drives(ctx)
@@ -33,7 +31,7 @@ func LinkedTo(ctx context.Context, run *job.Run, store Store, d *drives.Drive, p
 			continue
 		}
 		if v, err := run.Open(all[i].Root); err == nil {
-			shared := d.Volume.SharesBytes(path, v, c.Path)
+			shared := d.Volume.SharesBytes(ours.Path, v, c.Path)
 			if _ = v.Close(); shared {
 				return premis.NameText(all[i].Name + "/" + c.Path), nil
 			}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
@@ -152,6 +153,9 @@ func (in *Ingest) Add(ctx context.Context, f *NewFile) error {
 // and proves the copy.
 func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) error {
 	request := stream.Request{Volume: in.drive.Volume, Path: f.Path, Algorithms: in.Analyzer.Algorithms | f.listing.Algorithms()}
+	if f.listing.Listed() {
+		request.Mode = storage.Refreshed // the vendor's list vouches for the medium, not for the cache
+	}
 	if in.source.target != nil {
 		if err := in.beginCopy(ctx, f); err != nil {
 			return err
@@ -204,7 +208,12 @@ func (in *Ingest) record(examined *analyze.File, f *NewFile) error {
 	in.noteUnvalidated(e, result)
 	result = f.listing.Compare(e, original, read, result)
 	f.copying.Note(e, *original)
-	in.run.Count(func(s *job.Summary) { s.Added++ })
+	in.run.Count(func(s *job.Summary) {
+		s.Added++
+		if f.listing.Listed() && read.Bypass == storage.NotBypassed {
+			s.Cached++
+		}
+	})
 	if err := in.Recorder.Finish(e, result, read.Info.Size); err != nil {
 		return err
 	}

@@ -134,7 +134,7 @@ func (p *pass) read(ctx context.Context, data []byte, offset int64) error {
 		return err
 	}
 	into := data
-	if p.file.Bypass() == storage.Direct {
+	if p.Mode == storage.Uncached || p.file.Bypass() == storage.Direct {
 		into = data[:storage.RoundUp(len(data))]
 	}
 	var n int
@@ -176,4 +176,17 @@ func (p *pass) pace(ctx context.Context, n int) error {
 		reservation.Cancel()
 		return ctx.Err()
 	}
+}
+
+// then gives parsers a handle of their own where this one takes only aligned reads.
+func (p *pass) then(whole io.ReaderAt) error {
+	if p.small == nil && p.file.Bypass() == storage.Direct {
+		cached, err := p.Volume.Open(p.Path, storage.Cached)
+		if err != nil {
+			return err
+		}
+		defer cached.Close()
+		whole = cached
+	}
+	return p.Then(whole, p.info.Size)
 }

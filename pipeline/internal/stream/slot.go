@@ -35,7 +35,7 @@ type Request struct {
 	Tap func(size int64) io.Writer
 	// Tee, if set, gets every byte in the file's own goroutine. It keeps its own errors.
 	Tee io.Writer
-	// Then, if set, runs after the pass while the file is still open. It needs storage.Cached.
+	// Then, if set, runs after the pass while the file is still open.
 	Then func(r io.ReaderAt, size int64) error
 }
 
@@ -91,7 +91,7 @@ func (s *Slot) Read(ctx context.Context, r Request) (Outcome, error) {
 	}
 	digests, err := p.hash(ctx)
 	if err == nil && r.Then != nil {
-		err = r.Then(whole, p.info.Size)
+		err = p.then(whole)
 	}
 	if ctx.Err() != nil && err != nil {
 		return Outcome{}, ctx.Err()

@@ -218,5 +218,18 @@ func (s *Sweep) check(ctx context.Context, slot *stream.Slot, h *sink.Holding) e
 	case check.Status == job.OK && !complete:
 		s.lacking.Add(1)
 	}
-	return held.Store(s.Recorder, check)
+	if err := held.Store(s.Recorder, check); err != nil || !check.Read.Info.Linked {
+		return err
+	}
+	return s.checkLink(h)
+}
+
+// checkLink finds a copy that a tool for removing duplicates has turned into another's hard link.
+func (s *Sweep) checkLink(h *sink.Holding) error {
+	other, err := fixity.LinkedTo(s.Run.Context, s.Run, s.Catalogue, s.Drive, h.Copy)
+	if other != "" {
+		_, err = s.Recorder.Raise(sink.Problem{Code: query.HardLink, Path: h.Path},
+			job.Result{Drive: s.Drive.Name, Path: h.Path, Status: job.Unchecked, Message: "it is a hard link to " + other + ", not a further copy"})
+	}
+	return err
 }

@@ -100,7 +100,14 @@ func (s *Sweep) Search(ctx context.Context) error {
 	if err := s.search(ctx, true); err != nil {
 		return err
 	}
-	return s.Recorder.Resolve(s.Plan.Started, "", query.FolderUnreadable)
+	codes := []string{query.FolderUnreadable}
+	if s.Plan.OlderThan == 0 && s.Plan.Budget == 0 {
+		codes = append(codes, query.HardLink) // every copy has been looked at
+	}
+	if s.Drive.AnyAway() {
+		return nil
+	}
+	return s.Recorder.Resolve(s.Plan.Started, "", codes...)
 }
 
 // FindMoved is Search without a word on anything but the missing copies.
