@@ -78,7 +78,7 @@ func auditCatalogue(ctx context.Context, catalogue sink.Catalogue, report func(s
 	for _, p := range status.Open() {
 		if p.Code == query.SameFolder {
 			report(sink.Finding{Code: p.Code, Incomplete: true, Path: p.Subject(), Message: p.Message,
-				Cure: "keep the older name with `rollcall " + p.Command + "`, which deletes no file"})
+				Cure: "let this name go with `rollcall " + p.Command + "`, which deletes no file; then ingest the other drive again"})
 		}
 	}
 	return err

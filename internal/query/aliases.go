@@ -13,36 +13,37 @@ import (
 // aliasSample is how many files are looked for under the other drive's name.
 const aliasSample = 9
 
-// findAlias returns the problem of a drive whose files an older drive has too, in the very same
-// place. rollcall refuses to record that, but release 0.1.0 did not.
+// findAlias returns the problem of a drive whose files another has too, in the very same place: a
+// drive above it, or an older one at its top. rollcall refuses to record that, but release 0.1.0 did not.
 func findAlias(ctx context.Context, copies sink.CopyReader, d sink.Drive, all []sink.Drive) (*sink.Problem, error) {
-	for _, older := range all {
-		if older.ID >= d.ID {
-			continue
+	for _, other := range all {
+		below, nested := strings.CutPrefix(filepath.ToSlash(d.Root), strings.TrimSuffix(filepath.ToSlash(other.Root), "/")+"/")
+		var same bool
+		var err error
+		switch {
+		case other.ID < d.ID && sameTop(other, d):
+			if same, err = holdsFilesOf(ctx, copies, other, "", d); !same && err == nil {
+				same, err = holdsFilesOf(ctx, copies, d, "", other)
+			}
+		case nested && other.ID != d.ID:
+			same, err = holdsFilesOf(ctx, copies, other, below, d)
 		}
-		for _, pair := range [][2]sink.Drive{{older, d}, {d, older}} {
-			same, err := holdsFilesOf(ctx, copies, pair[0], pair[1])
-			if err != nil {
-				return nil, err
-			}
-			if same {
-				return &sink.Problem{Drive: d.ID, Code: SameFolder, Source: older.Name, Opened: d.Added,
-					Message: "its files are those of drive " + older.Name + ", in the same folder, and so no further copy"}, nil
-			}
+		if same || err != nil {
+			return &sink.Problem{Drive: d.ID, Code: SameFolder, Source: other.Name, Opened: d.Added,
+				Message: "its files are those of drive " + other.Name + ", in the same folder, and so no further copy"}, err
 		}
 	}
 	return nil, nil
 }
 
-// holdsFilesOf goes by the catalogue alone. Disks that take turns at one mount point have one root,
-// but different identities.
-func holdsFilesOf(ctx context.Context, copies sink.CopyReader, outer, inner sink.Drive) (bool, error) {
-	below, nested := strings.CutPrefix(filepath.ToSlash(inner.Root), strings.TrimSuffix(filepath.ToSlash(outer.Root), "/")+"/")
-	if sameTop := storage.Compare(outer.Medium, inner.Medium) == storage.SameFolder || outer.Medium+inner.Medium == "" && outer.Root == inner.Root; sameTop {
-		below = ""
-	} else if !nested {
-		return false, nil
-	}
+// sameTop goes by the catalogue alone. Disks that take turns at one mount point have one root, but
+// different identities.
+func sameTop(a, b sink.Drive) bool {
+	return storage.Compare(a.Medium, b.Medium) == storage.SameFolder || a.Medium == b.Medium && a.Root == b.Root
+}
+
+// holdsFilesOf reports whether a drive has, below a folder, most of a sample of another's files.
+func holdsFilesOf(ctx context.Context, copies sink.CopyReader, outer sink.Drive, below string, inner sink.Drive) (bool, error) {
 	sample, err := copies.Sample(ctx, inner.ID, aliasSample)
 	shared := 0
 	for _, h := range sample {

@@ -82,7 +82,7 @@ var Kinds = map[string]Kind{
 		return strings.TrimSpace(ingestAgain(d, p) + " " + p.Source)
 	}},
 	CatalogueDamaged: {incomplete, ForGood, "The file is sound. Restore the catalogue from a backup.", func(sink.Drive, sink.Problem) string { return "audit" }},
-	SameFolder: {incomplete, ForGood, "Keep the older name. No file is deleted.", func(d sink.Drive, _ sink.Problem) string {
+	SameFolder: {incomplete, ForGood, "Let this name go, which deletes no file. Then ingest the other drive again.", func(d sink.Drive, _ sink.Problem) string {
 		return "accept deaccession " + page.ShellWord(d.Name) + " --reason TEXT"
 	}},
 	HardLink: {incomplete, ForGood, "Replace the link with a file of its own.", verifyAgain},
