@@ -15,6 +15,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
 )
@@ -53,7 +54,10 @@ func (c *campaign) runHistories(t *testing.T, seed uint64) {
 		m.usePostgres(t, pgtest.Own(t))
 	}
 	for more := true; more; seed += 2 {
-		passed := t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) { newHistory(t, c, m, seed).unfold() })
+		passed, doubted := c.runHistory(t, m, seed, shortIOTimeout)
+		if doubted {
+			passed, _ = c.runHistory(t, m, seed, longIOTimeout)
+		}
 		c.mu.Lock()
 		c.histories++
 		c.failed = c.failed || !passed
@@ -62,13 +66,30 @@ func (c *campaign) runHistories(t *testing.T, seed uint64) {
 	}
 }
 
+func (c *campaign) runHistory(t *testing.T, m *machine, seed uint64, ioTimeout time.Duration) (passed, doubted bool) {
+	passed = t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+		h := newHistory(t, c, m, seed, ioTimeout)
+		defer func() { doubted = h.doubted }()
+		h.unfold()
+	})
+	return passed, doubted
+}
+
+// count notes one run, and the fault that it met.
 func (c *campaign) count(m *machine, kind faultKind, struck bool) {
+	if struck {
+		c.countFault(m, kind)
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.runs++; struck {
-		c.struck[kind]++
-		m.faults++
-	}
+	c.runs++
+}
+
+func (c *campaign) countFault(m *machine, kind faultKind) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.struck[kind]++
+	m.faults++
 }
 
 func (c *campaign) report(t *testing.T) {

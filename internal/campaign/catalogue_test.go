@@ -130,17 +130,22 @@ func (h *history) readCatalogue() catalogue {
 // the time of a check that never was.
 func (h *history) openCatalogue() (db *sql.DB, tables, never string) {
 	if h.cluster != nil {
-		return need(sql.Open("pgx", h.database+"&search_path="+h.name))(h.t), `SELECT count(to_regclass('copies'))`, `'epoch'`
+		return need(sql.Open("pgx", h.directAddress()))(h.t), `SELECT count(to_regclass('copies'))`, `'epoch'`
 	}
-	// Opening the original would do the program's recovery after a kill for it.
-	twin := filepath.Join(h.data, "twin")
-	must(h.t, os.RemoveAll(twin), os.Mkdir(twin, 0o700))
+	return need(sql.Open("sqlite", h.copySQLite()))(h.t), `SELECT count(*) FROM sqlite_schema WHERE name = 'copies'`, `0`
+}
+
+// copySQLite returns the path of a throw-away copy of the catalogue. Opening the original would do
+// the next run's recovery after a kill for it.
+func (h *history) copySQLite() string {
+	folder := filepath.Join(h.scratch, "catalogue")
+	must(h.t, os.RemoveAll(folder), makeFolders(folder))
 	for _, name := range []string{sqliteFile, sqliteFile + "-wal", sqliteFile + "-journal"} {
 		if content, err := os.ReadFile(filepath.Join(h.data, name)); !errors.Is(err, fs.ErrNotExist) {
-			must(h.t, err, os.WriteFile(filepath.Join(twin, name), content, 0o600))
+			must(h.t, err, os.WriteFile(filepath.Join(folder, name), content, 0o600), handOver(filepath.Join(folder, name)))
 		}
 	}
-	return need(sql.Open("sqlite", filepath.Join(twin, sqliteFile)))(h.t), `SELECT count(*) FROM sqlite_schema WHERE name = 'copies'`, `0`
+	return filepath.Join(folder, sqliteFile)
 }
 
 func (h *history) each(db *sql.DB, query string, do func(), into ...any) {
@@ -162,6 +167,16 @@ func (c catalogue) copyOn(drive, object string) (copyRow, bool) {
 		}
 	}
 	return copyRow{}, false
+}
+
+// copiesOn returns a drive's live copies, in order of path.
+func (c catalogue) copiesOn(drive string) (rows []copyRow) {
+	for _, at := range sortedPlaces(c.live) {
+		if at.drive == drive {
+			rows = append(rows, c.live[at])
+		}
+	}
+	return rows
 }
 
 func (c catalogue) recorded(at place) bool {

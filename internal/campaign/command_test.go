@@ -2,19 +2,22 @@
 
 package campaign
 
-import (
-	"path"
-	"path/filepath"
-)
+import "path"
 
 // Each source has a mirror, and both share one drive in the uuid layout. The mirrors' names
 // sort before and after their sources', since the program takes drives in order of name.
 const vault = "vault"
 
+// The spare is a second mirror of the first source. It begins by taking turns with the other at its place.
+const (
+	spare = "spare"
+	bay   = "annex"
+)
+
 var (
 	sources   = []string{"hd1", "hd2"}
 	mirrorOf  = map[string]string{"hd1": "annex", "hd2": "offsite"}
-	allDrives = []string{"annex", "hd1", "hd2", "offsite", vault}
+	allDrives = []string{"annex", "hd1", "hd2", "offsite", spare, vault}
 )
 
 type verb string
@@ -30,10 +33,18 @@ const (
 	// These settle what a vendor's list has raised.
 	waive    verb = "waive"
 	writeOff verb = "write off"
+	// acceptCopying leaves a destination without the files that could not be copied to it.
+	acceptCopying verb = "accept an unfinished copy"
+	// alias is a command that would record a drive a second time.
+	alias verb = "alias"
 )
 
+func (v verb) readsSource() bool { return v == ingest || v == replicate }
+
 // decisions gives the word that follows `accept`.
-var decisions = map[verb]string{move: "move", change: "change", deaccession: "deaccession", waive: "change", writeOff: "deaccession"}
+var decisions = map[verb]string{move: "move", change: "change", deaccession: "deaccession", waive: "change", writeOff: "deaccession", acceptCopying: "problem"}
+
+var grounds = []string{"--reason", "it was meant", "--by", "the campaign"}
 
 // command is one thing that the archivist asks for.
 type command struct {
@@ -46,6 +57,10 @@ type command struct {
 	subject copyRow
 	// list is nil for an ingest without a vendor's list.
 	list *vendorList
+	// relocates tells a sweep where its drive is now.
+	relocates bool
+	// words are the arguments of an alias.
+	words []string
 }
 
 func (c command) decides() bool { return decisions[c.verb] != "" }
@@ -60,12 +75,12 @@ func (c command) copyPlace(source copyRow) place {
 	return place{c.target, source.path}
 }
 
-func (c command) args(media string) []string {
+func (c command) args(pathOf func(place) string) []string {
 	layout := "mirror"
 	if c.target == vault {
 		layout = "uuid"
 	}
-	destination := []string{filepath.Join(media, c.target), "--as", c.target, "--layout", layout}
+	destination := []string{pathOf(place{drive: c.target}), "--as", c.target, "--layout", layout}
 	args := []string{string(c.verb)}
 	if c.drive != "" {
 		args = append(args, "--drive", c.drive)
@@ -74,14 +89,20 @@ func (c command) args(media string) []string {
 		args = append(args, "--manifest", c.list.path, "--vendor", vendor)
 	}
 	switch {
+	case c.verb == alias:
+		return c.words
+	case c.verb == acceptCopying:
+		return append([]string{"accept", decisions[c.verb], copyUnfinished, "--drive", c.subject.drive}, grounds...)
 	case c.decides():
-		return []string{"accept", decisions[c.verb], c.subject.place.String(), "--reason", "it was meant", "--by", "the campaign"}
+		return append([]string{"accept", decisions[c.verb], c.subject.place.String()}, grounds...)
+	case c.relocates:
+		return append(args, "--at", pathOf(place{drive: c.drive}))
 	case c.verb == replicate:
 		return append(append(args, "--to"), destination...)
 	case c.verb == ingest && c.target != "":
-		return append(append(args, filepath.Join(media, c.drive), "--copy-to"), destination...)
+		return append(append(args, pathOf(place{drive: c.drive}), "--copy-to"), destination...)
 	case c.verb == ingest:
-		return append(args, filepath.Join(media, c.drive))
+		return append(args, pathOf(place{drive: c.drive}))
 	case c.onlyDue:
 		return append(args, "--older-than", "30d")
 	}

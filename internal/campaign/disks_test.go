@@ -57,6 +57,9 @@ func (h *history) readDisks() disks {
 		}
 		var at place
 		at.drive, at.path, _ = strings.Cut(strings.TrimPrefix(path, h.media+"/"), "/")
+		if at.drive == bay {
+			at.drive = cmp.Or(h.inBay, bay)
+		}
 		if entry.IsDir() {
 			d.folders[at] = info.ModTime().UnixNano()
 			return nil

@@ -53,18 +53,17 @@ func (s *step) disputeDue(row copyRow) dispute {
 }
 
 // checkDispute lets a dispute open only by a list that differs, and close only by one that
-// matches or by a decision. A new copy has its source's.
+// matches or by a decision. All copies of a file share it.
 func (s *step) checkDispute(row copyRow) {
+	if row.state == retired {
+		return
+	}
 	_, old := s.was.copies[row.id]
 	got, due := s.now.disputes[row.id], s.disputeDue(row)
-	if source, found := s.now.copyOn(s.drive, row.object); !old && found && row.drive == s.target {
-		// A file that was on record is copied before it is compared with the list.
-		if _, recorded := s.was.copies[source.id]; recorded && got == s.was.disputes[source.id] {
-			return
-		}
-		due = s.now.disputes[source.id]
+	reached := !old || s.verb == waive || row.state == good && s.concluded()
+	if source, found := s.now.copyOn(s.drive, row.object); found && source.id != row.id && s.verb.readsSource() {
+		due, reached = s.now.disputes[source.id], true
 	}
-	reached := !old || row.state == good && (s.concluded() || s.verb == waive)
 	if got != due && (reached || got != s.was.disputes[row.id]) {
 		s.broken("wrong dispute", "%q has %+v, not %+v", row.place, got, due)
 	}
@@ -122,13 +121,6 @@ func (s *step) checkUndelivered() {
 			s.broken("wrong decision", "the write-off of %q changed without a recorded decision", at)
 		}
 	}
-}
-
-// halfWrittenOff excuses a fault of the program: a write-off takes two commits and is reported
-// after the first, so Ctrl-C between them leaves the file expected.
-func (s *step) halfWrittenOff() bool {
-	at := s.subject.place
-	return s.verb == writeOff && s.status == 130 && s.now.eventsAbout(at, "deaccession") > s.was.eventsAbout(at, "deaccession")
 }
 
 func (s *step) mustTellUnlisted() {

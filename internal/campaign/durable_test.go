@@ -56,16 +56,16 @@ func (d durable) close() {
 }
 
 // save does what a sync does.
-func (d durable) save(call syncCall) error {
-	n, err := d.lookUp(call.path)
+func (d durable) save(sync call) error {
+	n, err := d.lookUp(sync.path)
 	if err != nil {
 		return err
 	}
 	if n.names != nil {
-		return d.saveNames(n, call.path)
+		return d.saveNames(n, sync.path)
 	}
 	now, err := n.read()
-	if n.saved.content = now.content; !call.dataOnly {
+	if n.saved.content = now.content; sync.number != syscall.SYS_FDATASYNC {
 		n.saved.modified = now.modified
 	}
 	return err
@@ -91,7 +91,7 @@ func (d durable) saveTree(root string, files bool) error {
 		if err != nil || !files && !entry.IsDir() {
 			return err
 		}
-		return d.save(syncCall{path: path})
+		return d.save(call{path: path})
 	})
 }
 

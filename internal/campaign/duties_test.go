@@ -56,13 +56,15 @@ func (s *step) mustHaveCopied() {
 			s.broken("damage missed", "%q could not be copied, and passes for good", at)
 		}
 	}
+	s.mustHaveRefilled()
 	s.mustTellTrouble(s.drive)
 	s.mustTellTrouble(s.target)
 }
 
 func (s *step) mustHaveSwept() {
 	for drive := range s.was.drives {
-		if !s.covers(drive) {
+		// A sweep passes over a drive that has no copies.
+		if !s.covers(drive) || len(s.was.copiesOn(drive)) == 0 {
 			continue
 		}
 		if s.mustTellTrouble(drive); !s.online(drive) {

@@ -96,6 +96,8 @@ func (s *step) entriesFor(old, row copyRow) []string {
 		return []string{"metadataModification", passedCheck}
 	case s.verb == deaccession:
 		return []string{"deaccession"}
+	case s.refilled(row):
+		return []string{failedCheck, "replication"}
 	case s.verb == repair && s.restored(row):
 		return []string{"replication"}
 	case row.state == good:

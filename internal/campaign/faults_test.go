@@ -25,6 +25,10 @@ const (
 	fullCatalogue faultKind = "full disk under the catalogue"
 	denied        faultKind = "read error (EACCES)"
 	ioError       faultKind = "read error (EIO)"
+	stalled       faultKind = "read that never returns"
+	emptied       faultKind = "emptied drive"
+	aliased       faultKind = "aliased drive"
+	swapped       faultKind = "swapped twins"
 )
 
 // fault is what is set up against one run. Whether it strikes shows afterwards.
@@ -46,6 +50,8 @@ type fault struct {
 	sizeLimit int
 	// victim is the file that cannot be read.
 	victim place
+	// stall is nil if every read returns.
+	stall *stall
 }
 
 func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
@@ -61,16 +67,19 @@ func (h *history) faultsFor(c command) []faultKind {
 	if c.target != "" || c.verb == repair {
 		kinds = append(kinds, fullDrive, fullDrive)
 	}
-	if h.cutsPower && h.cluster == nil {
+	if h.watchesCalls && h.cluster == nil {
 		kinds = append(kinds, powerCut)
 	}
-	if h.cutsPower && (c.target != "" || c.verb == repair) {
+	if h.watchesCalls && (c.target != "" || c.verb == repair) {
 		kinds = append(kinds, powerCut, powerCut, powerCut)
 	}
 	if len(h.victims(c)) > 0 {
 		kinds = append(kinds, denied)
 		if h.failing != nil {
 			kinds = append(kinds, ioError)
+		}
+		if h.watchesCalls {
+			kinds = append(kinds, stalled)
 		}
 	}
 	return kinds
@@ -81,7 +90,7 @@ func (h *history) arm(c command, kind faultKind) *fault {
 	switch kind {
 	case noFault:
 		// A missing sync shows best once the program has vouched for all its work.
-		if h.cutsPower {
+		if h.watchesCalls {
 			h.planOutage(c, f, afterTheRun)
 		}
 	case powerCut:
@@ -104,6 +113,9 @@ func (h *history) arm(c command, kind faultKind) *fault {
 		handle := need(os.Open(h.path(f.victim)))(h.t)
 		must(h.t, handle.Chmod(0))
 		f.lift = func() { must(h.t, handle.Chmod(0o644), handle.Close()) }
+	case stalled:
+		f.victim = pick(h.luck, h.victims(c)...)
+		f.stall = &stall{file: need(os.Stat(h.path(f.victim)))(h.t)}
 	case ioError:
 		f.victim = pick(h.luck, h.victims(c)...)
 		original := h.disks.files[f.victim]

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
 )
@@ -24,12 +25,21 @@ type history struct {
 	plot, luck *rand.Rand
 
 	name, media, data, address string
-	diary                      []string
-	serial                     int
+	// scratch is for what no fault may touch.
+	scratch string
+	// ioTimeout is the limit for a run that meets a stall. doubted is set if it may have been too short.
+	ioTimeout time.Duration
+	doubted   bool
+	diary     []string
+	serial    int
 
 	// contents is what each object must hold: the bytes on the disk when it was recorded.
 	contents  map[string]string
 	unplugged map[string]bool
+	// inBay is the twin that has the place which both use, or empty while each has its own.
+	inBay string
+	// problems are open, and belong to no copy.
+	problems map[problem]bool
 	// awaited are the files that a vendor has listed and not delivered.
 	awaited map[place]string
 	// disks and catalogue are as the last step left them, and as the model approved.
@@ -37,11 +47,12 @@ type history struct {
 	catalogue catalogue
 }
 
-func newHistory(t *testing.T, c *campaign, m *machine, seed uint64) *history {
-	h := &history{machine: m, t: t, campaign: c, name: fmt.Sprint("seed", seed),
+func newHistory(t *testing.T, c *campaign, m *machine, seed uint64, ioTimeout time.Duration) *history {
+	h := &history{machine: m, t: t, campaign: c, name: fmt.Sprintf("seed%d_%d", seed, ioTimeout.Milliseconds()), ioTimeout: ioTimeout,
 		plot: rand.New(rand.NewPCG(seed, 1)), luck: rand.New(rand.NewPCG(seed, 2)),
 		contents: map[string]string{}, unplugged: map[string]bool{}, awaited: map[place]string{}}
 	h.media, h.data = m.media.folder(t, h.name), m.data.folder(t, h.name)
+	h.scratch = m.data.folder(t, h.name+"-scratch")
 	h.address = filepath.Join(h.data, sqliteFile)
 	if m.cluster != nil {
 		must(t, pgtest.Exec(m.database, "CREATE SCHEMA "+h.name))
@@ -60,10 +71,29 @@ func (h *history) note(format string, args ...any) {
 	h.diary = append(h.diary, fmt.Sprintf(format, args...))
 }
 
-func (h *history) path(at place) string { return filepath.Join(h.media, at.drive, at.path) }
+func (h *history) path(at place) string {
+	if at.drive == h.inBay {
+		at.drive = bay
+	}
+	return filepath.Join(h.media, at.drive, at.path)
+}
+
+// directAddress reaches a PostgreSQL catalogue without the relay.
+func (h *history) directAddress() string { return h.database + "&search_path=" + h.name }
 
 func (h *history) online(drive string) bool {
-	return h.catalogue.drives[drive] && !h.unplugged[drive] && !h.disks.blank(drive)
+	return h.catalogue.drives[drive] && !h.unplugged[drive] && (h.provesFolders || !h.disks.blank(drive))
+}
+
+// canRun reports whether a command has the drives that it cannot start without.
+func (h *history) canRun(c command) bool {
+	switch c.verb {
+	case ingest:
+		return !h.unplugged[c.drive] && !h.unplugged[c.target] && len(h.disks.collection(c.drive)) > 0
+	case replicate:
+		return h.online(c.drive) && !h.unplugged[c.target]
+	}
+	return true
 }
 
 // run gives a command again and again, as an archivist would, until no fault hinders it.
@@ -100,7 +130,12 @@ func (h *history) attempt(c command, kind faultKind) *step {
 	h.campaign.count(h.machine, kind, s.struck())
 	h.note("    %s", s.describe())
 
-	if s.check(); h.t.Failed() {
+	if kind == stalled {
+		s.checkStalled()
+	} else {
+		s.check()
+	}
+	if h.t.Failed() {
 		h.t.Fatalf("the last run printed:\n%s", s.output)
 	}
 	h.catalogue, h.disks = s.now, s.nowOn

@@ -42,7 +42,7 @@ var lateTag = regexp.MustCompile(`late-\d{3}`)
 func (h *history) ingestWithList() {
 	source := pick(h.plot, sources...)
 	target, promised := pick(h.plot, "", mirrorOf[source], vault), h.plot.IntN(2) == 0
-	if h.unplugged[source] || h.unplugged[target] {
+	if !h.canRun(command{verb: ingest, drive: source, target: target}) {
 		return
 	}
 	h.addFiles(source, h.plot.IntN(3))

@@ -24,8 +24,10 @@ type machine struct {
 	media, data *fileSystem
 	// failing is nil where the test may not mount an image.
 	failing *failingDisk
-	// cutsPower is false where the test may not watch the program's syncs.
-	cutsPower bool
+	// watchesCalls is false where the test may not hold the program's syncs and reads.
+	watchesCalls bool
+	// provesFolders is false where folders have no birth time, by which the program knows them.
+	provesFolders bool
 
 	// These are set for PostgreSQL alone. The program reaches the database through the relay.
 	cluster  *pgtest.Cluster
@@ -41,14 +43,20 @@ type machine struct {
 }
 
 func newMachine(t *testing.T, program string) *machine {
-	err := probeSyncWatch()
+	err := probeCallWatch()
 	if err != nil {
-		t.Logf("the power will not be cut: %v", err)
+		t.Logf("the power will not be cut, and no read will stall: %v", err)
 	}
-	return &machine{
+	m := &machine{
 		program: program, media: newFileSystem(t), data: newFileSystem(t), failing: newFailingDisk(t),
-		cutsPower: err == nil, lasted: map[verb]time.Duration{}, synced: map[verb]int{},
+		watchesCalls: err == nil, lasted: map[verb]time.Duration{}, synced: map[verb]int{},
 	}
+	var stat unix.Statx_t
+	err = unix.Statx(unix.AT_FDCWD, m.media.root, 0, unix.STATX_BTIME, &stat)
+	if m.provesFolders = err == nil && stat.Mask&unix.STATX_BTIME != 0 && stat.Btime.Nsec != 0; !m.provesFolders {
+		t.Log("no drive will be emptied, aliased or swapped with a twin: folders have no birth time")
+	}
+	return m
 }
 
 func (m *machine) usePostgres(t *testing.T, cluster *pgtest.Cluster) {

@@ -50,6 +50,22 @@ func (h *history) addFiles(drive string, count int) {
 	}
 }
 
+// copyByHand puts a file where its copy belongs, for the program to adopt.
+func (h *history) copyByHand(c command) {
+	from, found := h.pickPlace(h.disks.collection(c.drive), func(at place) bool {
+		row, recorded := h.catalogue.live[at]
+		_, copied := h.catalogue.copyOn(c.target, row.object)
+		_, taken := h.disks.files[c.copyPlace(row)]
+		return recorded && !copied && !taken && h.truth(h.disks, row) == good && !h.catalogue.recorded(c.copyPlace(row))
+	})
+	if found && h.online(c.target) {
+		to, f := c.copyPlace(h.catalogue.live[from]), h.disks.files[from]
+		h.note("copy %q to %q by hand", from, to)
+		h.write(to, []byte(f.content), time.Unix(0, f.modified))
+		h.disks = h.readDisks()
+	}
+}
+
 // harm strikes one file, or a file and its copies, so that a repair meets bad donors.
 func (h *history) harm() {
 	drive, choice, twins := pick(h.plot, allDrives...), h.plot.Uint32(), h.plot.IntN(3) == 0
@@ -113,12 +129,14 @@ func (h *history) swapDrive() {
 	if !h.online(drive) {
 		drive = sources[0]
 	}
-	h.note("unplug %s, leaving %s", drive, leaves)
-	root := h.path(place{drive: drive})
-	must(h.t, os.Rename(root, root+".unplugged"))
-	h.unplugged[drive] = true
+	// Nothing but bytes can tell a different disk on the same file system from the drive.
+	if !slices.ContainsFunc(h.catalogue.copiesOn(drive), func(row copyRow) bool { return h.contents[row.object] != "" }) {
+		return
+	}
+	h.unplug(drive)
+	h.note("leave %s in its place", leaves)
 	if leaves != "nothing" {
-		must(h.t, makeFolders(root))
+		must(h.t, makeFolders(h.path(place{drive: drive})))
 	}
 	if leaves == "a different disk" {
 		for _, at := range h.disks.collection(drive) {
@@ -129,9 +147,18 @@ func (h *history) swapDrive() {
 	h.run(command{verb: pick(h.plot, verify, verify, repair)})
 }
 
+func (h *history) unplug(drive string) {
+	h.note("unplug %s", drive)
+	must(h.t, os.Rename(h.path(place{drive: drive}), h.shelfOf(drive)))
+	h.unplugged[drive] = true
+}
+
+// shelfOf is where a drive lies while it is unplugged.
+func (h *history) shelfOf(drive string) string { return filepath.Join(h.media, drive+".unplugged") }
+
 func (h *history) plugIn(drive string) {
 	h.note("plug in %s", drive)
 	root := h.path(place{drive: drive})
-	must(h.t, os.RemoveAll(root), os.Rename(root+".unplugged", root))
+	must(h.t, os.RemoveAll(root), os.Rename(h.shelfOf(drive), root))
 	delete(h.unplugged, drive)
 }

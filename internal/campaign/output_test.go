@@ -4,9 +4,13 @@ package campaign
 
 import "slices"
 
+func (o outcome) said(at place, status state) bool {
+	return slices.ContainsFunc(o.lines, func(l line) bool { return l.place() == at && l.Status == status })
+}
+
 func (s *step) mustSay(at place, status state) {
 	s.t.Helper()
-	if !slices.ContainsFunc(s.lines, func(l line) bool { return l.place() == at && l.Status == status }) {
+	if !s.said(at, status) {
 		s.broken("silence is not success", "no line says that %q is %s", at, status)
 	}
 }
@@ -37,7 +41,7 @@ func (s *step) maySay(at place, status state) bool {
 	case repaired:
 		return recorded && row.state == good && s.restored(row)
 	case accepted:
-		return at == s.subject.place && (s.decided() || s.halfWrittenOff())
+		return at == s.subject.place && s.decided()
 	case notCopied:
 		to := s.copyPlace(row)
 		f, taken := s.wasOn.files[to]

@@ -43,7 +43,7 @@ func (h *history) overlap() {
 
 	// A run that gave way may have added a drive, and put nothing on it.
 	for _, s := range p {
-		if s.gaveWay() && (s.verb == ingest || s.verb == replicate) {
+		if s.gaveWay() && s.verb.readsSource() {
 			h.run(s.command)
 		}
 	}
@@ -57,7 +57,7 @@ func (h *history) rival(source string) command {
 		{verb: ingest, drive: source}, {verb: ingest, drive: source, target: target}, {verb: replicate, drive: source, target: target},
 	}
 	c := pick(h.plot, choices...)
-	if (c.verb == ingest || c.verb == replicate) && (h.unplugged[source] || h.unplugged[c.target]) || c.verb == replicate && !h.online(source) {
+	if !h.canRun(c) {
 		return choices[0]
 	}
 	return c

@@ -35,6 +35,7 @@ func (p pair) check() {
 			s.checkDutiesInAnyOrder()
 		}
 	}
+	p[0].checkViews(p[0].problemsAfter(p[0], p[1]).or(p[0].problemsAfter(p[1], p[0])))
 }
 
 // either demands that a rule holds for one of the runs.
@@ -61,9 +62,7 @@ func (p pair) checkRecords() {
 	for _, row := range copied {
 		p.either(func(s *step) { s.checkCopied(row) })
 	}
-	if a, b := p[0].summary, p[1].summary; a.Added+b.Added != len(added) || a.Copied+b.Copied != len(copied) {
-		both.broken("lost or doubled", "the summaries say %+v and %+v, but %d were added and %d copied", *a, *b, len(added), len(copied))
-	}
+	p.checkSummaries(len(added), len(copied))
 	both.checkPlaces()
 	for _, old := range both.was.copies {
 		// Whichever check came last, it saw the disks as they are now.
@@ -77,6 +76,19 @@ func (p pair) checkRecords() {
 	}
 }
 
+func (p pair) checkSummaries(added, copied int) {
+	refills := len(p[0].refills())
+	if p[1].target != p[0].target {
+		refills += len(p[1].refills())
+	}
+	a, b := p[0].summary, p[1].summary
+	// A repair may have been first to a copy that was gone, and does not count it as copied.
+	uncounted, repairs := copied+refills-a.Copied-b.Copied, p[0].verb == repair || p[1].verb == repair
+	if a.Added+b.Added != added || uncounted < 0 || uncounted > refills || uncounted > 0 && !repairs {
+		p[0].broken("lost or doubled", "the summaries say %+v and %+v, but %d were added, %d copied and %d made again", *a, *b, added, copied, refills)
+	}
+}
+
 // checkHistory wants each event once. Checks have only a least number, as both runs may make them.
 func (p pair) checkHistory() {
 	both := p[0]
@@ -84,7 +96,9 @@ func (p pair) checkHistory() {
 	got, want := both.newEntries(), map[entry]int{}
 	for id, row := range both.now.copies {
 		old, existed := both.was.copies[id]
-		author := p[max(0, slices.IndexFunc(p[:], func(s *step) bool { return existed && s.verb == repair || !existed && s.target == row.drive }))]
+		author := p[max(0, slices.IndexFunc(p[:], func(s *step) bool {
+			return existed && s.verb == repair || s.refilled(row) || !existed && s.target == row.drive
+		}))]
 		for _, kind := range author.entriesFor(old, row) {
 			want[entry{row.object, kind}]++
 		}

@@ -17,33 +17,25 @@ func (h *history) unfold() {
 		pick(h.plot,
 			h.ingest, h.ingest, h.replicate, h.replicate, h.sweep, h.sweep, h.sweep, h.repair, h.repair, h.decide, h.decide,
 			h.ingestWithList, h.ingestWithList, h.waive, h.overlap, h.overlap, h.deliver, h.harm, h.harm, h.harm, h.harm, h.swapDrive,
+			h.emptyDrive, h.aliasDrive, h.swapTwins,
 		)()
 		h.disks = h.readDisks()
 	}
-
-	// Whatever has happened, a full sweep must find it, and a repair mend all that it can.
-	for _, drive := range allDrives {
-		if h.unplugged[drive] {
-			h.plugIn(drive)
-		}
-	}
-	h.disks = h.readDisks()
-	for _, v := range []verb{verify, repair, verify} {
-		h.run(command{verb: v})
-	}
+	h.putRight()
 }
 
 func (h *history) ingest() {
 	source := pick(h.plot, sources...)
-	if target := pick(h.plot, "", mirrorOf[source], vault); !h.unplugged[source] && !h.unplugged[target] {
-		h.run(command{verb: ingest, drive: source, target: target})
+	if c := (command{verb: ingest, drive: source, target: pick(h.plot, "", mirrorOf[source], vault)}); h.canRun(c) {
+		h.run(c)
 	}
 }
 
 func (h *history) replicate() {
 	source := pick(h.plot, sources...)
-	if target := pick(h.plot, mirrorOf[source], vault); h.online(source) && !h.unplugged[target] {
-		h.run(command{verb: replicate, drive: source, target: target})
+	if c := (command{verb: replicate, drive: source, target: pick(h.plot, mirrorOf[source], vault)}); h.canRun(c) {
+		h.copyByHand(c)
+		h.run(c)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"os"
+	"path"
 	"path/filepath"
 
 	"golang.org/x/sys/unix"
@@ -26,16 +28,19 @@ type outage struct {
 
 	durable durable
 	syncs   int
-	err     error
+	// synced has the paths of the files and folders that were synced.
+	synced map[string]bool
+	err    error
 }
 
-func (o *outage) onSync(call syncCall) (powered bool) {
+func (o *outage) onSync(sync call) reply {
 	o.syncs++
 	if o.duringTheRun() {
-		return false
+		return kill
 	}
-	o.err = cmp.Or(o.err, o.durable.save(call))
-	return true
+	name, err := os.Readlink(sync.path)
+	o.synced[name], o.err = true, cmp.Or(o.err, err, o.durable.save(sync))
+	return proceed
 }
 
 func (o *outage) duringTheRun() bool { return o != nil && o.syncs >= o.atSync }
@@ -50,7 +55,7 @@ func (o *outage) String() string {
 
 // planOutage takes all that was written before this run for durable.
 func (h *history) planOutage(c command, f *fault, atSync int) {
-	o := &outage{atSync: atSync, keepsNames: h.luck.IntN(4) == 0, durable: durable{}}
+	o := &outage{atSync: atSync, keepsNames: h.luck.IntN(4) == 0, durable: durable{}, synced: map[string]bool{}}
 	o.withReader = h.luck.IntN(2) == 0 && h.cluster == nil && len(h.catalogue.drives) > 0
 	roots := []string{h.media, h.data}
 	for _, root := range roots {
@@ -65,13 +70,28 @@ func (h *history) planOutage(c command, f *fault, atSync int) {
 		if !o.duringTheRun() {
 			h.synced[c.verb] = o.syncs
 		}
-		// The name of a destination's own folder is spared: the program makes it without a sync.
-		must(h.t, o.err, o.durable.save(syncCall{path: h.media}))
+		must(h.t, o.err)
 		for _, root := range roots {
 			if o.keepsNames {
 				must(h.t, o.durable.saveTree(root, false))
 			}
 			must(h.t, o.durable.revert(root, need(o.durable.lookUp(root))(h.t)))
+		}
+	}
+}
+
+// checkAdopted demands that a file which had a copy's name already is synced, with the folders
+// above it, before it is registered. The program cannot know that whoever wrote it did so.
+func (s *step) checkAdopted(row copyRow) {
+	if _, adopted := s.wasOn.files[row.place]; !adopted || s.fault.outage == nil {
+		return
+	}
+	for at := row.place; ; at.path = path.Dir(at.path) {
+		if !s.fault.outage.synced[need(filepath.EvalSymlinks(s.path(at)))(s.t)] {
+			s.broken("a registered copy is not whole", "%q was adopted without a sync of %q", row.place, at)
+		}
+		if at.path == "." {
+			return
 		}
 	}
 }

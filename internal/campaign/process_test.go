@@ -69,19 +69,22 @@ type process struct {
 func (h *history) execute(c command, f *fault) outcome {
 	p := h.start(c, f)
 	o := h.wait(p)
-	if o.concluded() && f.rate == 0 && !f.trap.restart {
+	if o.concluded() && f.rate == 0 && !f.trap.restart && f.stall == nil {
 		h.lasted[c.verb] = p.ended.Sub(p.started)
 	}
 	return o
 }
 
 func (h *history) commandLine(c command, f *fault) []string {
-	args := append(c.args(h.media), "--json")
+	args := append(c.args(h.path), "--json")
 	if f.rate > 0 {
 		args = append(args, "--rate", fmt.Sprint(f.rate, "B/s"))
 	}
 	if f.kind == overlapped {
 		args = append(args, "--wait", f.wait.String())
+	}
+	if f.stall != nil {
+		args = append(args, "--io-timeout", h.ioTimeout.String())
 	}
 	h.note("rollcall %q", args)
 	args = append([]string{h.program}, args...)
@@ -100,10 +103,13 @@ func (h *history) start(c command, f *fault) *process {
 	p.cmd.Env = []string{"HOME=" + h.data, "ROLLCALL_DB=" + h.address}
 	p.cmd.SysProcAttr = &syscall.SysProcAttr{Credential: unprivileged()}
 	stopWatching := func() error { return nil }
-	if f.outage == nil {
+	switch {
+	case f.outage != nil:
+		stopWatching = need(startWatched(p.cmd, syncCalls, f.outage.onSync))(h.t)
+	case f.stall != nil:
+		stopWatching = need(startWatched(p.cmd, readCalls, f.stall.onRead))(h.t)
+	default:
 		must(h.t, p.cmd.Start())
-	} else {
-		stopWatching = need(startWatched(p.cmd, f.outage.onSync))(h.t)
 	}
 	p.started = time.Now()
 	go func() {

@@ -34,6 +34,7 @@ func (s *step) checkNewCopies() {
 	for _, row := range copied {
 		s.checkCopied(row)
 	}
+	copied = append(copied, s.refills()...)
 	if s.summary != nil && s.verb != change && (s.summary.Added != len(added) || s.summary.Copied != len(copied)) {
 		s.broken("lost", "the summary says %+v, but %d were added and %d copied", *s.summary, len(added), len(copied))
 	}
@@ -56,6 +57,8 @@ func (s *step) checkCopied(row copyRow) {
 	}
 	if s.truth(s.nowOn, row) != good {
 		s.broken("a registered copy is not whole", "%q", row.place)
+	} else {
+		s.checkAdopted(row)
 	}
 }
 
@@ -102,7 +105,7 @@ func (s *step) checkOldCopy(old copyRow) {
 func (s *step) mayFind(old, row copyRow) bool {
 	truth := s.truth(s.wasOn, row)
 	switch {
-	case s.verb == repair && row.state == good:
+	case s.verb == repair && row.state == good, s.refilled(row):
 		return s.truth(s.nowOn, row) == good
 	case row.place == s.fault.victim && old.state.damaged():
 		return row.state == old.state

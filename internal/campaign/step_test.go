@@ -25,6 +25,11 @@ type step struct {
 }
 
 func (s *step) check() {
+	if s.verb == alias {
+		s.checkRefused()
+		s.checkViews(s.problemsAfter(s))
+		return
+	}
 	s.checkEnding()
 	s.checkNewCopies()
 	s.checkOldCopies()
@@ -45,6 +50,7 @@ func (s *step) check() {
 		s.checkDuties()
 		s.checkStatus()
 	}
+	s.checkViews(s.problemsAfter(s))
 }
 
 func (s *step) broken(invariant, format string, args ...any) {
@@ -67,6 +73,10 @@ func (s *step) struck() bool {
 		return s.traffic.sprung
 	case fullDrive, fullCatalogue:
 		return s.says("no space left", "disk is full", "file too large", "disk I/O error")
+	case stalled:
+		return s.fault.stall.held
+	case aliased:
+		return true
 	case denied, ioError:
 		return s.says("permission denied", "input/output error") || s.now.live[s.fault.victim].state == unreadable
 	}
@@ -85,6 +95,8 @@ func (s *step) decided() bool {
 	switch s.verb {
 	case waive:
 		return !s.now.disputes[s.subject.id].open
+	case acceptCopying:
+		return s.now.acceptances() > s.was.acceptances()
 	case writeOff:
 		return s.now.writtenOff(s.subject.place)
 	}

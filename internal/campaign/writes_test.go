@@ -76,7 +76,8 @@ func (s *step) keptAside(at place) bool {
 func (s *step) isCopy(at place, f file) bool {
 	return slices.ContainsFunc(s.nowOn.collection(s.drive), func(from place) bool {
 		row, recorded := s.was.live[from]
-		return s.nowOn.files[from] == f && (s.target == vault || from.path == at.path) && (!recorded || s.truth(s.nowOn, row) == good)
+		named := s.target == vault || from.path == at.path || recorded && s.was.live[at].object == row.object
+		return s.nowOn.files[from] == f && named && (!recorded || s.truth(s.nowOn, row) == good)
 	})
 }
 
