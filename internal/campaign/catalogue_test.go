@@ -132,13 +132,13 @@ func (h *history) openCatalogue() (db *sql.DB, tables, never string) {
 	if h.cluster != nil {
 		return need(sql.Open("pgx", h.directAddress()))(h.t), `SELECT count(to_regclass('copies'))`, `'epoch'`
 	}
-	return need(sql.Open("sqlite", h.copySQLite()))(h.t), `SELECT count(*) FROM sqlite_schema WHERE name = 'copies'`, `0`
+	return need(sql.Open("sqlite", h.copySQLite("model")))(h.t), `SELECT count(*) FROM sqlite_schema WHERE name = 'copies'`, `0`
 }
 
 // copySQLite returns the path of a throw-away copy of the catalogue. Opening the original would do
 // the next run's recovery after a kill for it.
-func (h *history) copySQLite() string {
-	folder := filepath.Join(h.scratch, "catalogue")
+func (h *history) copySQLite(reader string) string {
+	folder := filepath.Join(h.scratch, reader)
 	must(h.t, os.RemoveAll(folder), makeFolders(folder))
 	for _, name := range []string{sqliteFile, sqliteFile + "-wal", sqliteFile + "-journal"} {
 		if content, err := os.ReadFile(filepath.Join(h.data, name)); !errors.Is(err, fs.ErrNotExist) {

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -19,11 +20,9 @@ func (s *step) checkViews(f forecast) {
 	if len(s.now.drives) == 0 || s.t.Failed() {
 		return // there may be no catalogue yet
 	}
-	address := s.directAddress()
-	if s.cluster == nil {
-		address = s.copySQLite()
-	}
-	listed, due := s.listProblems(address), s.now.withTroubledCopies(f)
+	list, status, report := s.startView("list", "--problems"), s.startView("status"), s.startView("report", "-o", filepath.Join(s.scratch, "report.html"))
+	must(s.t, list.wait(), status.wait(), report.wait())
+	listed, due := s.listedProblems(list), s.now.withTroubledCopies(f)
 	for _, p := range sortedProblems(due) {
 		if due[p] && !listed[p] {
 			s.broken("nothing is forgotten", "%q is not among the open problems", p)
@@ -40,10 +39,10 @@ func (s *step) checkViews(f forecast) {
 		}
 		want.Damaged, want.Incomplete = want.Damaged || p.damage(), want.Incomplete || !p.damage()
 	}
-	if _, status := s.view(address, "status"); status != want.exitStatus() {
-		s.broken("the views disagree", "status gives %d with the problems %q", status, sortedProblems(listed))
+	if status.status != want.exitStatus() {
+		s.broken("the views disagree", "status gives %d with the problems %q", status.status, sortedProblems(listed))
 	}
-	s.checkReport(address, want)
+	s.checkReport(report, want)
 }
 
 type reportLine struct {
@@ -62,11 +61,10 @@ func (r reportLine) exitStatus() int {
 	return 0
 }
 
-func (s *step) checkReport(address string, want reportLine) {
+func (s *step) checkReport(report *view, want reportLine) {
 	var got reportLine
-	text, status := s.view(address, "report", "-o", filepath.Join(s.scratch, "report.html"))
-	if err := json.Unmarshal(text, &got); err != nil || status != 0 || got.Damaged != want.Damaged || got.Incomplete != want.Incomplete {
-		s.broken("the views disagree", "report gives %d and %s, not %+v", status, text, want)
+	if err := json.Unmarshal(report.stdout.Bytes(), &got); err != nil || report.status != 0 || got.Damaged != want.Damaged || got.Incomplete != want.Incomplete {
+		s.broken("the views disagree", "report gives %d and %s, not %+v", report.status, &report.stdout, want)
 	}
 	if want.exitStatus() != 0 && strings.HasPrefix(got.Verdict, allGood) {
 		s.broken("the views disagree", "report says %q", got.Verdict)
@@ -79,13 +77,12 @@ const allGood = "Every copy was intact"
 // Only its command says whose copying is unfinished.
 var sourceInCommand = regexp.MustCompile(`replicate --drive (\w+)`)
 
-func (s *step) listProblems(address string) map[problem]bool {
-	text, status := s.view(address, "list", "--problems")
-	if status != 0 {
-		s.broken("the views disagree", "list gives %d", status)
+func (s *step) listedProblems(list *view) map[problem]bool {
+	if list.status != 0 {
+		s.broken("the views disagree", "list gives %d", list.status)
 	}
 	listed := map[problem]bool{}
-	for text := range bytes.Lines(text) {
+	for text := range bytes.Lines(list.stdout.Bytes()) {
 		var l struct {
 			line
 			Problem string `json:"problem"`
@@ -104,17 +101,34 @@ func (s *step) listProblems(address string) map[problem]bool {
 	return listed
 }
 
-// view runs a command that only reads the catalogue, with no fault against it.
-func (h *history) view(address string, args ...string) (stdout []byte, status int) {
-	ctx, cancel := context.WithTimeout(h.campaign.stop, hung)
-	defer cancel()
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, h.program, append(args, "--json")...)
-	cmd.Stderr, cmd.Dir, cmd.Env = &stderr, h.scratch, []string{"HOME=" + h.scratch, "ROLLCALL_DB=" + address}
-	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: unprivileged()}
-	stdout, err := cmd.Output()
-	if status = cmd.ProcessState.ExitCode(); !(outcome{status: status}).concluded() {
-		h.t.Fatalf("rollcall %q: %v\n%s", args, err, &stderr)
+// view is a run of a command that only reads the catalogue, with no fault against it.
+type view struct {
+	cmd            *exec.Cmd
+	cancel         func()
+	stdout, stderr bytes.Buffer
+	status         int
+}
+
+func (h *history) startView(args ...string) *view {
+	address := h.directAddress()
+	if h.cluster == nil {
+		address = h.copySQLite(args[0])
 	}
-	return stdout, status
+	ctx, cancel := context.WithTimeout(h.campaign.stop, hung)
+	v := &view{cmd: exec.CommandContext(ctx, h.program, append(args, "--json")...), cancel: cancel}
+	v.cmd.Stdout, v.cmd.Stderr, v.cmd.Dir = &v.stdout, &v.stderr, h.scratch
+	// Most of a view's cost is the start of the process, which is cheaper without threads and collections.
+	v.cmd.Env = []string{"HOME=" + h.scratch, "ROLLCALL_DB=" + address, "GOMAXPROCS=1", "GOGC=off"}
+	v.cmd.SysProcAttr = &syscall.SysProcAttr{Credential: unprivileged()}
+	must(h.t, v.cmd.Start())
+	return v
+}
+
+func (v *view) wait() error {
+	defer v.cancel()
+	err := v.cmd.Wait()
+	if v.status = v.cmd.ProcessState.ExitCode(); !(outcome{status: v.status}).concluded() {
+		return fmt.Errorf("%s: %w\n%s", v.cmd, err, &v.stderr)
+	}
+	return nil
 }
