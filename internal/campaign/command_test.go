@@ -51,7 +51,7 @@ type command struct {
 	verb verb
 	// drive is empty for all drives. target, if set, gets copies.
 	drive, target string
-	// onlyDue limits a sweep to the copies that were never checked.
+	// onlyDue limits a sweep to the copies that were never checked, or could not be read.
 	onlyDue bool
 	// subject is the copy that a decision is about. For a write-off it has only a place.
 	subject copyRow
@@ -64,6 +64,11 @@ type command struct {
 }
 
 func (c command) decides() bool { return decisions[c.verb] != "" }
+
+// sweeps reports whether a copy is due. A failed read is no check, so such a copy always is.
+func (c command) sweeps(row copyRow) bool {
+	return c.verb == verify && c.covers(row.drive) && (!c.onlyDue || row.neverChecked || row.state == unreadable)
+}
 
 func (c command) covers(drive string) bool { return c.drive == "" || c.drive == drive }
 

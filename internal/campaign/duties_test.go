@@ -79,7 +79,7 @@ func (s *step) mustHaveSwept() {
 	}
 	for at, old := range s.was.live {
 		row := s.now.copies[old.id]
-		due := s.covers(at.drive) && s.online(at.drive) && (!s.onlyDue || old.neverChecked)
+		due := s.sweeps(old) && s.online(at.drive)
 		if checked := row.checked != old.checked; checked != due {
 			s.broken("wrong files swept", "%q: due %t, checked %t", at, due, checked)
 		}

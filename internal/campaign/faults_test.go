@@ -161,7 +161,7 @@ func (h *history) victims(c command) []place {
 		}
 		switch c.verb {
 		case verify:
-			return !recorded || !c.covers(at.drive) || c.onlyDue && !row.neverChecked
+			return !recorded || !c.sweeps(row)
 		case repair:
 			return !recorded || !h.troubled(row.object)
 		}

@@ -46,7 +46,7 @@ func (s *step) checkDutiesInAnyOrder() {
 		if !recorded || !s.covers(at.drive) || !s.online(at.drive) {
 			continue
 		}
-		swept := s.verb == verify && (!s.onlyDue || old.neverChecked)
+		swept := s.sweeps(old)
 		if swept && row.checked == old.checked {
 			s.broken("wrong files swept", "%q was due", at)
 		}
