@@ -26,10 +26,10 @@ type campaign struct {
 	stop    context.Context
 	program string
 
-	mu              sync.Mutex
-	struck          map[faultKind]int
-	histories, runs int
-	failed          bool
+	mu                      sync.Mutex
+	struck                  map[faultKind]int
+	histories, runs, faults int
+	failed                  bool
 }
 
 func TestCampaign(t *testing.T) {
@@ -47,7 +47,8 @@ func TestCampaign(t *testing.T) {
 	}
 }
 
-// runHistories runs every second seed, which is those of one catalogue, for half of the faults.
+// runHistories runs every second seed, which is those of one catalogue, until enough faults have struck on both.
+// With half each, the faster would leave its core idle.
 func (c *campaign) runHistories(t *testing.T, seed uint64) {
 	m := newMachine(t, c.program)
 	if seed%2 == 0 {
@@ -61,7 +62,7 @@ func (c *campaign) runHistories(t *testing.T, seed uint64) {
 		c.mu.Lock()
 		c.histories++
 		c.failed = c.failed || !passed
-		more = !c.failed && 2*m.faults < *faultsWanted
+		more = !c.failed && c.faults < *faultsWanted
 		c.mu.Unlock()
 	}
 }
@@ -76,28 +77,24 @@ func (c *campaign) runHistory(t *testing.T, m *machine, seed uint64, ioTimeout t
 }
 
 // count notes one run, and the fault that it met.
-func (c *campaign) count(m *machine, kind faultKind, struck bool) {
+func (c *campaign) count(kind faultKind, struck bool) {
 	if struck {
-		c.countFault(m, kind)
+		c.countFault(kind)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.runs++
 }
 
-func (c *campaign) countFault(m *machine, kind faultKind) {
+func (c *campaign) countFault(kind faultKind) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.struck[kind]++
-	m.faults++
+	c.faults++
 }
 
 func (c *campaign) report(t *testing.T) {
-	total := 0
-	for _, n := range c.struck {
-		total += n
-	}
-	t.Logf("%d faults struck in %d histories, which ran the program %d times", total, c.histories, c.runs)
+	t.Logf("%d faults struck in %d histories, which ran the program %d times", c.faults, c.histories, c.runs)
 	for _, kind := range slices.Sorted(maps.Keys(c.struck)) {
 		t.Logf("%6d  %s", c.struck[kind], kind)
 	}

@@ -127,7 +127,7 @@ func (h *history) attempt(c command, kind faultKind) *step {
 		must(h.t, s.traffic.err)
 	}
 	s.now, s.nowOn = h.readCatalogue(), h.readDisks()
-	h.campaign.count(h.machine, kind, s.struck())
+	h.campaign.count(kind, s.struck())
 	h.note("    %s", s.describe())
 
 	if kind == stalled {

@@ -24,7 +24,7 @@ func (h *history) emptyDrive() {
 		must(h.t, os.RemoveAll(h.path(place{drive, entry.Name()})))
 	}
 	h.disks = h.readDisks()
-	h.campaign.countFault(h.machine, emptied)
+	h.campaign.countFault(emptied)
 	if drive == source {
 		next = command{verb: repair}
 	}
@@ -105,7 +105,7 @@ func (h *history) swapTwins() {
 
 // meetTwin asks for the absent twin while the other has its place.
 func (h *history) meetTwin(present, absent string) {
-	h.campaign.countFault(h.machine, swapped)
+	h.campaign.countFault(swapped)
 	h.run(command{verb: verify, drive: pick(h.plot, "", "", absent)})
 	if h.plot.IntN(2) == 0 {
 		words := []string{"replicate", "--drive", sources[0], "--to", h.path(place{drive: present}), "--as", absent}

@@ -38,8 +38,6 @@ type machine struct {
 	lasted map[verb]time.Duration
 	// synced is how many syncs each command made when it last ran to its end. Power cuts aim within that.
 	synced map[verb]int
-	// faults counts those that struck.
-	faults int
 }
 
 func newMachine(t *testing.T, program string) *machine {

@@ -28,8 +28,8 @@ func (h *history) overlap() {
 		must(h.t, h.relay.settle().err)
 	}
 	h.note("    exit statuses %d and %d, %s apart", outcomes[0].status, outcomes[1].status, lag)
-	h.campaign.count(h.machine, overlapped, second.started.Before(first.ended))
-	h.campaign.count(h.machine, noFault, false)
+	h.campaign.count(overlapped, second.started.Before(first.ended))
+	h.campaign.count(noFault, false)
 
 	var p pair
 	now, nowOn := h.readCatalogue(), h.readDisks()
