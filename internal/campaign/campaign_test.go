@@ -15,6 +15,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
 )
@@ -25,10 +26,10 @@ type campaign struct {
 	stop    context.Context
 	program string
 
-	mu              sync.Mutex
-	struck          map[faultKind]int
-	histories, runs int
-	failed          bool
+	mu                      sync.Mutex
+	struck                  map[faultKind]int
+	histories, runs, faults int
+	failed                  bool
 }
 
 func TestCampaign(t *testing.T) {
@@ -46,37 +47,54 @@ func TestCampaign(t *testing.T) {
 	}
 }
 
-// runHistories runs every second seed, which is those of one catalogue, for half of the faults.
+// runHistories runs every second seed, which is those of one catalogue, until enough faults have struck on both.
+// With half each, the faster would leave its core idle.
 func (c *campaign) runHistories(t *testing.T, seed uint64) {
 	m := newMachine(t, c.program)
 	if seed%2 == 0 {
 		m.usePostgres(t, pgtest.Own(t))
 	}
 	for more := true; more; seed += 2 {
-		passed := t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) { newHistory(t, c, m, seed).unfold() })
+		passed, doubted := c.runHistory(t, m, seed, shortIOTimeout)
+		if doubted {
+			passed, _ = c.runHistory(t, m, seed, longIOTimeout)
+		}
 		c.mu.Lock()
 		c.histories++
 		c.failed = c.failed || !passed
-		more = !c.failed && 2*m.faults < *faultsWanted
+		more = !c.failed && c.faults < *faultsWanted
 		c.mu.Unlock()
 	}
 }
 
-func (c *campaign) count(m *machine, kind faultKind, struck bool) {
+func (c *campaign) runHistory(t *testing.T, m *machine, seed uint64, ioTimeout time.Duration) (passed, doubted bool) {
+	passed = t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+		h := newHistory(t, c, m, seed, ioTimeout)
+		defer func() { doubted = h.doubted }()
+		h.unfold()
+	})
+	return passed, doubted
+}
+
+// count notes one run, and the fault that it met.
+func (c *campaign) count(kind faultKind, struck bool) {
+	if struck {
+		c.countFault(kind)
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.runs++; struck {
-		c.struck[kind]++
-		m.faults++
-	}
+	c.runs++
+}
+
+func (c *campaign) countFault(kind faultKind) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.struck[kind]++
+	c.faults++
 }
 
 func (c *campaign) report(t *testing.T) {
-	total := 0
-	for _, n := range c.struck {
-		total += n
-	}
-	t.Logf("%d faults struck in %d histories, which ran the program %d times", total, c.histories, c.runs)
+	t.Logf("%d faults struck in %d histories, which ran the program %d times", c.faults, c.histories, c.runs)
 	for _, kind := range slices.Sorted(maps.Keys(c.struck)) {
 		t.Logf("%6d  %s", c.struck[kind], kind)
 	}
