@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -78,6 +79,10 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 		flags.BoolVar(&options.Force, "force", false, "accept a faulty or empty file in the place of a sound one")
 		analysis.add(command)
 	}
+	if decision == pipeline.Problem {
+		command.Long = short + ".\nCODE is as `rollcall list --problems` gives it:\n\n  " + strings.Join(query.AcceptableCodes(), "\n  ")
+		command.Example = `  rollcall accept problem folder-unreadable HD01/private --reason "not ours"`
+	}
 	a.recordingFlags(command, &options.Options)
 	a.completeDrives(command)
 	require(command, "reason")
@@ -91,15 +96,8 @@ func acceptSubject(ctx context.Context, catalogue sink.Catalogue, options *pipel
 		options.Subject, err = pipeline.Find(ctx, catalogue, args[0], drive)
 		return err
 	}
-	options.Code, options.Subject.Path = args[0], strings.TrimPrefix(args[1], drive+"/")
-	if drive == "" {
-		options.Subject.Path = args[1]
-		return nil
-	}
-	found, err := pipeline.SelectDrives(ctx, catalogue, drive)
-	if err == nil {
-		options.Subject.Drive = found[0]
-	}
+	options.Code = args[0]
+	options.Subject, err = query.FindProblem(ctx, catalogue, args[0], args[1], drive)
 	return err
 }
 

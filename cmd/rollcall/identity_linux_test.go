@@ -86,11 +86,12 @@ func TestAHardLinkIsNoCopy(t *testing.T) {
 
 	// A tool for removing duplicates does this.
 	check(t, errors.Join(os.Remove(filepath.Join(vault, frame)), os.Link(filepath.Join(root, frame), filepath.Join(vault, frame))))
-	p.says(exitIncomplete, "vault/"+frame+": it is a hard link to HD01/"+frame, "verify")
+	for _, command := range [][]string{{"replicate", "--drive", "HD01", "--to", vault}, {"verify"}, {"verify", "--older-than", "30d"}} {
+		p.says(exitIncomplete, "vault/"+frame+": it is a hard link to HD01/"+frame, command...)
+	}
 	p.says(exitIncomplete, "hard-link  vault/"+frame, "status")
 	check(t, os.Remove(filepath.Join(vault, frame)))
 	p.run(exitGood, "replicate", "--drive", "HD01", "--to", vault)
-	p.run(exitGood, "verify", "--drive", "vault")
 	p.run(exitGood, "status")
 }
 
@@ -136,4 +137,16 @@ func TestOneFolderOnRecordAsTwoDrivesIsFoundAndCured(t *testing.T) {
 			p.run(exitGood, command)
 		}
 	})
+}
+
+func TestAFolderMountedFromTheSourceIsNoCopy(t *testing.T) {
+	p, root, vault := sqliteProgram(t), smallDrive(t, 1, 2), filepath.Join(t.TempDir(), "vault")
+	p.run(exitGood, "ingest", root, "--drive", "HD01", "--copy-to", vault)
+	bound := looptest.Bind(t, filepath.Join(root, "roll_001"), filepath.Join(vault, "roll_001"))
+	p.says(exitIncomplete, "vault/roll_001: another drive's folder is mounted here", "verify")
+	p.says(exitIncomplete, "hard-link  vault/roll_001", "status")
+	looptest.Run(t, "umount", bound)
+	defer looptest.Run(t, "mount --bind", root, bound)
+	p.run(exitGood, "verify", "--force", "--drive", "vault")
+	p.run(exitGood, "status")
 }

@@ -200,11 +200,11 @@ func opensWhole(t *testing.T, driver, db string) {
 		}
 	}
 
-	// The drive is still known by its files, and work on it goes on.
+	// Work on the drive goes on. It was written on another disk, which takes --force.
 	root := filepath.Join(t.TempDir(), "notes")
 	check(t, os.Mkdir(root, 0o777))
 	check(t, os.WriteFile(filepath.Join(root, "abc.txt"), []byte("abc\n"), 0o666))
-	p.run(exitGood, "verify", "--drive", "notes", "--at", root, "--hash", "all")
+	p.run(exitGood, "verify", "--drive", "notes", "--at", root, "--force", "--hash", "all")
 	check(t, os.WriteFile(filepath.Join(root, "def.txt"), []byte("def\n"), 0o666))
 	p.run(exitGood, "ingest", root)
 	listed := decodeLines[fileLine](t, p.run(exitGood, "list", "--json", "--drive", "notes"))

@@ -42,7 +42,8 @@ func (a *app) root() *cobra.Command {
 			if err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups()); err != nil {
 				return err
 			}
-			a.started, a.onlyReads = true, command.Annotations[readsOnly] != ""
+			dryRun, _ := command.Flags().GetBool("dry-run") // false where there is no such flag
+			a.started, a.onlyReads = true, dryRun || command.Annotations[readsOnly] != ""
 			return a.configure()
 		},
 	}

@@ -2,6 +2,8 @@
 package looptest
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -37,6 +39,10 @@ func New(t *testing.T, kind string) *Disk {
 	d.Device = setUp(t, "losetup -f --show", d.Image)
 	t.Cleanup(func() { Run(t, "losetup -d", d.Device) })
 	setUp(t, commands[kind].format, d.Device)
+	if kind == "ntfs" {
+		// mkntfs seeds the serial number with the second.
+		setUp(t, fmt.Sprintf("ntfslabel --new-serial=%016x", rand.Uint64()), d.Device)
+	}
 	setUp(t, commands[kind].mount, d.Device, d.Folder)
 	t.Cleanup(func() { Run(t, "umount", d.Folder) })
 	return d

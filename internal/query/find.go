@@ -1,12 +1,14 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -43,13 +45,7 @@ func Find(ctx context.Context, catalogue sink.Catalogue, word, driveName string)
 	if err != nil {
 		return Subject{}, err
 	}
-	clean := path.Clean(filepath.ToSlash(word))
-	readings := []func(sink.Drive) (string, bool){
-		func(d sink.Drive) (string, bool) { return strings.CutPrefix(clean+"/", d.Name+"/") },
-		func(d sink.Drive) (string, bool) { return OnDrive(d.Root, word) },
-		func(sink.Drive) (string, bool) { return clean, clean != "." },
-	}
-	for _, reading := range readings {
+	for _, reading := range readings(word) {
 		var found []Subject
 		for _, d := range drives {
 			if at, applies := reading(d); applies {
@@ -63,6 +59,44 @@ func Find(ctx context.Context, catalogue sink.Catalogue, word, driveName string)
 		}
 	}
 	return Subject{}, fmt.Errorf("%q %w in the catalogue: give an id, DRIVE/PATH or a path on a drive, as `rollcall list` shows them", word, sink.ErrNotFound)
+}
+
+// readings are the ways in which a word can name a path on a drive, the surest first.
+func readings(word string) []func(sink.Drive) (string, bool) {
+	clean := path.Clean(filepath.ToSlash(word))
+	return []func(sink.Drive) (string, bool){
+		func(d sink.Drive) (string, bool) { return strings.CutPrefix(clean+"/", d.Name+"/") },
+		func(d sink.Drive) (string, bool) { return OnDrive(d.Root, word) },
+		func(sink.Drive) (string, bool) { return clean, clean != "." },
+	}
+}
+
+// FindProblem returns the place at or below which problems with a code are open. The word and the
+// drive's name narrow the search, and either may be empty.
+func FindProblem(ctx context.Context, catalogue sink.Catalogue, code, word, driveName string) (Subject, error) {
+	status, err := LoadStatus(ctx, catalogue, time.Now())
+	ways := readings(word)
+	if word == "" {
+		ways = []func(sink.Drive) (string, bool){func(sink.Drive) (string, bool) { return "", true }}
+	}
+	for _, reading := range ways {
+		var found []Subject
+		for _, p := range status.Open() {
+			at, applies := reading(p.On)
+			if p.Drive == 0 && word != "" {
+				at, applies = paths.Resolved(word), true
+			}
+			at = strings.TrimSuffix(at, "/")
+			again := len(found) > 0 && found[len(found)-1].Drive.ID == p.Drive
+			if applies && !again && p.Code == code && Below(at, p.Path) && cmp.Or(driveName, p.On.Name) == p.On.Name {
+				found = append(found, Subject{Drive: p.On, Path: at})
+			}
+		}
+		if len(found) > 0 {
+			return one(cmp.Or(word, code), found)
+		}
+	}
+	return Subject{}, cmp.Or(err, fmt.Errorf("nothing to accept: no problem %s is open there (`rollcall list --problems` shows them)", code))
 }
 
 // OnDrive reads a path on this machine as one below a drive's root. It does not follow a link at
@@ -109,7 +143,7 @@ func one(word string, found []Subject) (Subject, error) {
 	for _, s := range found {
 		names = append(names, s.Drive.Name)
 	}
-	return Subject{}, fmt.Errorf("%q is on several drives (%s): put the drive's name before it", word, strings.Join(names, ", "))
+	return Subject{}, fmt.Errorf("%q is on several drives (%s): name one with --drive, or before the path", word, strings.Join(names, ", "))
 }
 
 // FolderID is the id of a folder's entity. It is the same in every run, so a folder is never

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"maps"
 	"path"
 	"path/filepath"
 	"slices"
@@ -85,7 +86,12 @@ var Kinds = map[string]Kind{
 	SameFolder: {incomplete, ForGood, "Let this name go, which deletes no file. Then ingest the other drive again.", func(d sink.Drive, _ sink.Problem) string {
 		return "accept deaccession " + page.ShellWord(d.Name) + " --reason TEXT"
 	}},
-	HardLink: {incomplete, ForGood, "Replace the link with a file of its own.", verifyAgain},
+	HardLink: {incomplete, ForGood, "Replace the link or mount with files of its own.", verifyAgain},
+}
+
+// AcceptableCodes lists the codes that `accept problem` takes.
+func AcceptableCodes() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(Kinds)), func(code string) bool { return Kinds[code].Acceptance == Refused })
 }
 
 // ImportLabel marks the drives that an import made. No folder's name can match it.
@@ -152,8 +158,8 @@ func (p Problem) AcceptCommand() string {
 	switch {
 	case p.Acceptance == Refused:
 		return ""
-	case p.On.Name == "":
-		return "accept problem " + p.Code + " --reason TEXT"
+	case p.Path != "":
+		return "accept problem " + p.Code + " " + page.ShellWord(p.Subject()) + " --reason TEXT"
 	}
 	return "accept problem " + p.Code + " --drive " + page.ShellWord(p.On.Name) + " --reason TEXT"
 }

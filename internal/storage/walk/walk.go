@@ -60,6 +60,16 @@ func IsEmpty(v storage.Volume) (bool, error) {
 	return !used, err
 }
 
+// HasFiles reports whether a filter takes any file of a volume, or might in a folder that cannot be read.
+func HasFiles(v storage.Volume, filter Filter) bool {
+	for folder := range Tree(v, filter) {
+		if len(folder.Files) > 0 || folder.Err != nil {
+			return true
+		}
+	}
+	return false
+}
+
 // Split returns the folder and the name of a path.
 func Split(file string) (folder, name string) {
 	folder, name = path.Split(file)

@@ -171,7 +171,7 @@ func (a *acceptance) decideAll(ctx context.Context) (err error) {
 	if err := a.recorder.Close(ctx, err); err != nil || a.options.Decision != Deaccession {
 		return err
 	}
-	return a.closeIfEmpty(ctx)
+	return a.closeEmptied(ctx)
 }
 
 func (a *acceptance) decide(ctx context.Context, h *sink.Holding) error {

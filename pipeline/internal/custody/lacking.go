@@ -36,6 +36,12 @@ func (t *Target) suspectCopy(ctx context.Context, h *sink.Holding) (*sink.Holdin
 		}
 		info, err := t.Drive.Volume.Stat(c.Path)
 		differs := err != nil || info.Size != c.Size || !info.Modified.Equal(c.Modified)
+		if info.Linked && !differs {
+			other, err := fixity.LinkedTo(ctx, t.run, t.catalogue, t.Drive, c)
+			if differs = other != ""; err != nil {
+				return nil, err
+			}
+		}
 		if c.State == sink.Missing || errors.Is(err, fs.ErrNotExist) || differs && c.State == sink.OK {
 			return &sink.Holding{Copy: c, Fixity: h.Fixity}, nil
 		}
@@ -60,10 +66,18 @@ func (t *Target) beginAgain(ctx context.Context, slot *stream.Slot, e *history.E
 	}
 	result := held.Note(e, check)
 	e.Updates = append(e.Updates, suspect.Copy)
-	switch {
-	case check.Status == job.Missing:
+	switch check.Status {
+	case job.Missing:
+		link := sink.Problem{Code: query.HardLink, Path: suspect.Path}
+		e.Resolutions = append(e.Resolutions, sink.Resolution{Drive: t.Drive.ID, Code: link.Code, Key: link.Key(), Before: e.At})
 		return &Copying{target: t, path: suspect.Path, again: suspect.ID, draft: t.writer.Create(suspect.Path)}, nil
-	case check.Status == job.OK:
+	case job.OK:
+		if link, linked, err := fixity.LinkProblem(ctx, t.run, t.catalogue, t.Drive, suspect.Path, suspect.Copy); err != nil {
+			return nil, err
+		} else if linked.Status != "" {
+			t.run.Report(job.Raise(e, t.Drive.Drive, link, linked))
+			return nil, nil
+		}
 		t.run.Count(func(s *job.Summary) { s.AlreadyCopied++ })
 	}
 	if query.IsGood(&suspect.Copy) && result.Status != job.OK {

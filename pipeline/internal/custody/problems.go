@@ -1,8 +1,10 @@
 package custody
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
@@ -38,14 +40,23 @@ func (a *acceptance) acceptProblems(ctx context.Context) (err error) {
 	return err
 }
 
-// closeIfEmpty ends the problems of a drive that has no copy left.
-func (a *acceptance) closeIfEmpty(ctx context.Context) error {
-	left, err := drives.HasCopies(ctx, a.catalogue, a.drive.ID, "")
-	if left || err != nil {
-		return err
+// closeEmptied ends the problems that put only copies in doubt which have now been let go, and all
+// those of a drive that has no copy left.
+func (a *acceptance) closeEmptied(ctx context.Context) error {
+	anyLeft, lookup := drives.HasCopies(ctx, a.catalogue, a.drive.ID, "")
+	if lookup != nil {
+		return lookup
 	}
-	_, err = a.closeProblems(ctx, func(query.Problem) bool { return true })
-	return err
+	_, err := a.closeProblems(ctx, func(p query.Problem) bool {
+		if !anyLeft || !slices.Contains([]string{query.DriveAbsent, query.HardLink, query.CatalogueDamaged}, p.Code) {
+			return !anyLeft
+		}
+		below, belowErr := drives.HasCopies(ctx, a.catalogue, a.drive.ID, p.Path)
+		at, atErr := query.CopyAt(ctx, a.catalogue, a.drive.ID, p.Path)
+		lookup = cmp.Or(lookup, belowErr, atErr)
+		return lookup == nil && !below && at == nil
+	})
+	return cmp.Or(lookup, err)
 }
 
 // closeProblems commits the decision before the drive's settings, so that nothing is let off

@@ -2,6 +2,7 @@ package custody
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path"
 
@@ -71,6 +72,10 @@ func (r *restorer) restore(ctx context.Context, slot *stream.Slot, e *history.En
 	}
 	for _, donor := range donors {
 		whyNot, err := r.restoreFrom(ctx, slot, e, h, donor)
+		if unwritten, is := errors.AsType[writeError](err); is {
+			result.Message = fmt.Sprintf("not repaired: writing to %s failed: %v", r.damaged.Name, storage.Cause(unwritten.error))
+			return result, ctx.Err()
+		}
 		if err != nil {
 			return result, err
 		}
@@ -83,14 +88,14 @@ func (r *restorer) restore(ctx context.Context, slot *stream.Slot, e *history.En
 	return result, nil
 }
 
+// writeError is a failure of the damaged drive, which no other donor would get past.
+type writeError struct{ error }
+
 func (r *restorer) restoreFrom(ctx context.Context, slot *stream.Slot, e *history.Entry, h *sink.Holding, donor fixity.Copy) (whyNot string, err error) {
 	d := r.damaged
-	cannotWrite := func(err error) (string, error) {
-		return fmt.Sprintf("writing to %s failed: %v", d.Name, storage.Cause(err)), ctx.Err()
-	}
 	if r.writer == nil {
 		if r.writer, err = d.Volume.Writer(); err != nil {
-			return cannotWrite(err)
+			return "", writeError{err}
 		}
 	}
 	draft := r.writer.Create(h.Path)
@@ -115,7 +120,7 @@ func (r *restorer) restoreFrom(ctx context.Context, slot *stream.Slot, e *histor
 	}
 	made, err := sealAndReadBack(ctx, slot, d.Volume, draft, check.Read)
 	if err != nil {
-		return cannotWrite(err)
+		return "", writeError{err}
 	}
 	here, aside := premis.NameText(d.Path(h.Path)), path.Join(storage.Quarantine, d.CheckTime.Format("20060102T150405.000000Z"), h.Path)
 	kept, err := draft.Replace(aside)
@@ -124,7 +129,7 @@ func (r *restorer) restoreFrom(ctx context.Context, slot *stream.Slot, e *histor
 			premis.Detail{Source: here, Destination: premis.NameText(d.Path(aside)), Drive: d.Name})})
 	}
 	if err != nil {
-		return cannotWrite(err)
+		return "", writeError{err}
 	}
 	e.Event(h.Object, replication(fmt.Sprintf("repair of a copy that was %s", h.State),
 		premis.Detail{Source: premis.NameText(donor.Drive.Path(donor.Holding.Path)), Destination: here, Drive: d.Name}, made))

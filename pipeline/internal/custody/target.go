@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
@@ -124,7 +125,8 @@ func mayWriteTo(ctx context.Context, run *job.Run, store sink.DriveStore, to Des
 	if len(expected) == 0 {
 		return nil
 	}
-	offline := drives.Offline(expected[0].Name, to.Root+" is absent or empty (for a new disk there, give a new name with --as)")
+	offline := drives.Offline(expected[0].Name, to.Root+" is absent or empty (for a new disk there, give a new name with --as; "+
+		"if the folder was deleted, make it, run `rollcall verify --drive "+page.ShellWord(expected[0].Name)+" --force`, and copy again)")
 	offline.Unproven = paths.Resolved(expected[0].Root) != paths.Resolved(to.Root)
 	v, err := run.Open(to.Root)
 	if err != nil {

@@ -32,7 +32,7 @@ func Attach(ctx context.Context, run *job.Run, store Store, name string, search 
 		u.Unproven = search.ReadOnly || search.At != "" && IsThere(ctx, run, store, d.Drive)
 	}
 	if err == nil && !search.ReadOnly {
-		err = d.relocate(ctx, run, store, search.Force)
+		err = d.relocate(ctx, run, store, search)
 	}
 	if err == nil {
 		err = d.Begin(ctx, run, store)
@@ -141,10 +141,32 @@ func KeepsIdentity(run *job.Run, d sink.Drive) bool {
 	return sameIdentity(d, v) || d.Medium == ""
 }
 
+// deviceInPlace reports whether a drive that was opened at another root is at its recorded one too.
+func (d *Drive) deviceInPlace(run *job.Run) (device string, there bool) {
+	if d.Root == d.Volume.Root() {
+		return "", false
+	}
+	v, err := run.Open(d.Root)
+	if err != nil {
+		return "", false
+	}
+	defer v.Close()
+	return v.Device(), sameIdentity(d.Drive, v) && walk.HasFiles(v, walk.Filter{})
+}
+
 // relocate stores where a recognized drive is now. With force, it forgets the disks that were
 // mounted inside it.
-func (d *Drive) relocate(ctx context.Context, run *job.Run, store sink.DriveStore, force bool) error {
-	root, identity := d.Volume.Root(), d.Volume.Identity()
+func (d *Drive) relocate(ctx context.Context, run *job.Run, store sink.DriveStore, search Search) error {
+	root, identity, force := d.Volume.Root(), d.Volume.Identity(), search.Force
+	if device, there := d.deviceInPlace(run); there && !force {
+		if device != d.Volume.Device() || !sameIdentity(d.Drive, d.Volume) {
+			return &Unavailable{Drive: d.Name, Status: job.Offline, Unproven: true, Reason: root + " is at best a copy of it, since the drive is still at " +
+				d.Root + " (if the copy is to take its place, say so with `rollcall verify --at PATH --force`)"}
+		}
+		if search.At == "" {
+			return nil // a link or bind mount may not last
+		}
+	}
 	// A user who is not root may see less of the same folder.
 	if sameIdentity(d.Drive, d.Volume) && len(identity) < len(d.Medium) {
 		identity = d.Medium
@@ -154,6 +176,8 @@ func (d *Drive) relocate(ctx context.Context, run *job.Run, store sink.DriveStor
 		run.Remark("Drive %s is now at %s (it was at %s).", d.Name, root, d.Root)
 	case d.Medium == "" && identity != "": // an imported drive, seen for the first time
 	case d.Medium != identity && sameIdentity(d.Drive, d.Volume): // more is known of it now
+	case d.Medium != identity && force:
+		run.Remark("The folder at %s is taken for drive %s from now on.", d.Root, d.Name)
 	case d.Medium != identity:
 		run.Remark("Drive %s was recognized by its files: the folder or disk at %s is not the one last seen.", d.Name, d.Root)
 	case !force:

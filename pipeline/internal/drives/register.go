@@ -11,6 +11,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -31,7 +32,7 @@ func Register(ctx context.Context, run *job.Run, store Store, v storage.Volume, 
 		return nil, err
 	}
 	d.Volume = v
-	if err := cmp.Or(d.relocate(ctx, run, store, false), d.Begin(ctx, run, store)); err != nil {
+	if err := cmp.Or(d.relocate(ctx, run, store, Search{}), d.Begin(ctx, run, store)); err != nil {
 		d.Close()
 		return nil, err
 	}
@@ -106,7 +107,7 @@ func recognizes(ctx context.Context, run *job.Run, store Store, d sink.Drive, v 
 		return false, err
 	case sameIdentity(d, v) && (len(sample) > 0 || other == nil):
 		// A staging folder that was emptied and filled again is a different drive.
-		if named || len(sample) <= fewFiles || sample[0].State.Damaged() || sharesAnyFile(ctx, v, sample) {
+		if named || len(sample) <= fewFiles || sample[0].State.Damaged() || !walk.HasFiles(v, walk.Filter{}) || sharesAnyFile(ctx, v, sample) {
 			return true, ctx.Err()
 		}
 	case other != nil || otherMedium(d, v):
@@ -148,4 +149,10 @@ func add(ctx context.Context, store sink.DriveStore, d *sink.Drive, e *history.E
 		return e.Err()
 	}
 	return store.AddDrive(ctx, d, &e.Batch)
+}
+
+// IsEmptied reports whether a volume is provably a drive that has copies, and yet has no file.
+func IsEmptied(ctx context.Context, store Store, v storage.Volume) (bool, error) {
+	d, err := otherDriveIn(ctx, store, sink.Drive{}, v)
+	return d != nil && !walk.HasFiles(v, walk.Filter{}), err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -38,4 +39,19 @@ func LinkedTo(ctx context.Context, run *job.Run, store Store, d *drives.Drive, o
 		}
 	}
 	return "", err
+}
+
+// LinkProblem returns the problem of a copy that is none, or a result without a status. The path is
+// the copy's own, or that of a mount point above it.
+func LinkProblem(ctx context.Context, run *job.Run, store Store, d *drives.Drive, path string, c sink.Copy) (sink.Problem, job.Result, error) {
+	how := "it is a hard link to "
+	if path != c.Path {
+		// The mounted folder is the false one, whichever copy is older.
+		c.ID, how = 0, "another drive's folder is mounted here: a file in it is "
+	}
+	other, err := LinkedTo(ctx, run, store, d, c)
+	if other == "" {
+		return sink.Problem{}, job.Result{}, err
+	}
+	return sink.Problem{Code: query.HardLink, Path: path}, job.Result{Drive: d.Name, Path: path, Status: job.Unchecked, Message: how + other + ", not a further copy"}, nil
 }

@@ -32,7 +32,7 @@ func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, 
 	if err := cmp.Or(options.Filter.Validate(), output.CheckCatalogue(store.Location(), path)); err != nil {
 		return nil, err
 	}
-	v, err := openVolume(run, path, options.Filter)
+	v, err := openVolume(ctx, run, store, path, options.Filter)
 	if err != nil {
 		return nil, err
 	}
@@ -66,22 +66,25 @@ func (s *Source) Close() {
 	s.Drive.Close()
 }
 
-// openVolume refuses a folder with nothing to take in, before anything is recorded of it.
-func openVolume(run *job.Run, path string, filter walk.Filter) (storage.Volume, error) {
+// openVolume refuses a folder with nothing to take in, before anything is recorded of it. A drive
+// that has been emptied passes, so that its files are found missing.
+func openVolume(ctx context.Context, run *job.Run, store drives.Store, path string, filter walk.Filter) (storage.Volume, error) {
 	v, err := run.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the folder %s: %w", path, storage.Cause(err))
 	}
-	hint := "if a drive belongs there, it is not mounted"
-	for folder := range walk.Tree(v, filter) {
-		if len(folder.Files) > 0 || folder.Err != nil {
-			return v, nil
-		}
-		if slices.ContainsFunc(folder.Skipped, func(s walk.Skipped) bool { return s.Reason == walk.Excluded }) {
-			hint = "the globs leave out every one"
-		}
+	if walk.HasFiles(v, filter) {
+		return v, nil
 	}
-	return nil, errors.Join(fmt.Errorf("%s has no file to take in: %s", path, hint), v.Close())
+	emptied, err := drives.IsEmptied(ctx, store, v)
+	if emptied && err == nil {
+		return v, nil
+	}
+	hint := "if a drive belongs there, it is not mounted"
+	if walk.HasFiles(v, walk.Filter{KeepLitter: filter.KeepLitter}) {
+		hint = "the globs leave out every one"
+	}
+	return nil, errors.Join(cmp.Or(err, fmt.Errorf("%s has no file to take in: %s", path, hint)), v.Close())
 }
 
 // widened returns the filter under which sweeps look for new files: all that any ingest took.

@@ -64,13 +64,6 @@ func oldestFirst(ctx context.Context, sweeps []*Sweep) iter.Seq2[DueCopy, error]
 				cursors = cursors[1:]
 			}
 		}
-		for _, s := range sweeps {
-			for due, err := range s.Retries(ctx) {
-				if !yield(due, err) {
-					return
-				}
-			}
-		}
 	}
 }
 

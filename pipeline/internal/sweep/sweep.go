@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -53,6 +54,8 @@ type Sweep struct {
 	// unchecked counts the copies that could not be compared with anything.
 	unchecked atomic.Int64
 	missing   missing
+	// linked has the paths that have been reported as hard links.
+	linked sync.Map
 }
 
 // Run is the work of pipeline.Verify.
@@ -156,6 +159,11 @@ func checkDevice(ctx context.Context, run *job.Run, sweeps []*Sweep, plan Plan) 
 		return err
 	}
 	for _, s := range sweeps {
+		if err := Check(ctx, run, budget, s.Retries(ctx)); err != nil {
+			return err
+		}
+	}
+	for _, s := range sweeps {
 		var err error
 		if !budget.Spent() || s.NeedsSearch() {
 			err = s.Search(ctx)
@@ -221,15 +229,5 @@ func (s *Sweep) check(ctx context.Context, slot *stream.Slot, h *sink.Holding) e
 	if err := held.Store(s.Recorder, check); err != nil || !check.Read.Info.Linked {
 		return err
 	}
-	return s.checkLink(h)
-}
-
-// checkLink finds a copy that a tool for removing duplicates has turned into another's hard link.
-func (s *Sweep) checkLink(h *sink.Holding) error {
-	other, err := fixity.LinkedTo(s.Run.Context, s.Run, s.Catalogue, s.Drive, h.Copy)
-	if other != "" {
-		_, err = s.Recorder.Raise(sink.Problem{Code: query.HardLink, Path: h.Path},
-			job.Result{Drive: s.Drive.Name, Path: h.Path, Status: job.Unchecked, Message: "it is a hard link to " + other + ", not a further copy"})
-	}
-	return err
+	return s.checkLink(h.Path, h.Copy)
 }

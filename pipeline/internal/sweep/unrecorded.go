@@ -100,14 +100,10 @@ func (s *Sweep) Search(ctx context.Context) error {
 	if err := s.search(ctx, true); err != nil {
 		return err
 	}
-	codes := []string{query.FolderUnreadable}
-	if s.Plan.OlderThan == 0 && s.Plan.Budget == 0 {
-		codes = append(codes, query.HardLink) // every copy has been looked at
+	if err := s.recheckLinks(ctx); err != nil || s.Drive.AnyAway() {
+		return err
 	}
-	if s.Drive.AnyAway() {
-		return nil
-	}
-	return s.Recorder.Resolve(s.Plan.Started, "", codes...)
+	return s.Recorder.Resolve(s.Plan.Started, "", query.FolderUnreadable, query.HardLink)
 }
 
 // FindMoved is Search without a word on anything but the missing copies.
@@ -141,6 +137,9 @@ func (s *Sweep) walk(ctx context.Context, readers *stream.Group, reportAll bool)
 		}
 		if err == nil && reportAll && s.Drive.NoteMount(folder) {
 			err = s.Catalogue.UpdateDrive(ctx, s.Drive.Drive)
+		}
+		if err == nil && reportAll && folder.Mount != "" {
+			err = s.checkMount(ctx, folder.Path)
 		}
 		for i := 0; err == nil && i < len(folder.Files); i++ {
 			err = s.unrecorded(ctx, readers, folder.Join(folder.Files[i]), reportAll)
