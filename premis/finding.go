@@ -32,4 +32,9 @@ type Finding struct {
 	Message  string   `json:"message"`
 	// Offset is the byte of the file that the finding is about, where there is one.
 	Offset *int64 `json:"offset,omitempty"`
+	// Accepted says why an error needs no more action: a person keeps the file, or another has replaced it.
+	Accepted string `json:"accepted,omitempty"`
 }
+
+// Fails reports whether a finding is an error that has not been accepted.
+func (f Finding) Fails() bool { return f.Severity == SeverityError && f.Accepted == "" }

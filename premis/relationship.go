@@ -13,21 +13,24 @@ type Relationship struct {
 
 // The relationship types.
 const (
-	Structural = "structural"
-	Derivation = "derivation"
-	Dependency = "dependency"
+	Structural  = "structural"
+	Derivation  = "derivation"
+	Dependency  = "dependency"
+	Replacement = "replacement"
 )
 
 // The relationship subtypes.
 const (
-	IsPartOf     = "is part of"
-	HasPart      = "has part"
-	IsIncludedIn = "is included in"
-	Includes     = "includes"
-	HasSource    = "has source"
-	IsSourceOf   = "is source of"
-	Requires     = "requires"
-	IsRequiredBy = "is required by"
+	IsPartOf       = "is part of"
+	HasPart        = "has part"
+	IsIncludedIn   = "is included in"
+	Includes       = "includes"
+	HasSource      = "has source"
+	IsSourceOf     = "is source of"
+	Supersedes     = "supersedes"
+	IsSupersededBy = "is superseded by"
+	Requires       = "requires"
+	IsRequiredBy   = "is required by"
 )
 
 // RelatedObject is the other end of a relationship.
@@ -55,4 +58,14 @@ func (c Category) Containment() (up, down string) {
 // Relate returns a relationship to the object with the given UUID.
 func Relate(kind, subType, id string) Relationship {
 	return Relationship{Type: kind, SubType: subType, Objects: []RelatedObject{{Type: UUID, Value: id}}}
+}
+
+// Related returns the UUID of the first object that is related in one way, or "".
+func (o *Object) Related(subType string) string {
+	for _, r := range o.Relationships {
+		if r.SubType == subType && len(r.Objects) > 0 && r.Objects[0].Type == UUID {
+			return r.Objects[0].Value
+		}
+	}
+	return ""
 }

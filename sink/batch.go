@@ -33,6 +33,8 @@ type Batch struct {
 	// Problems are opened, or seen again. Resolutions then close others.
 	Problems    []Problem
 	Resolutions []Resolution
+	// Drives get their root, medium and settings stored, and Renamed ones their name.
+	Drives, Renamed []Drive
 }
 
 // Place is an object's position among the parts of another. Folders, files and bitstreams
@@ -50,7 +52,9 @@ type Object struct {
 	Category premis.Category
 	Validity premis.Validity
 	Failed   bool
-	JSON     json.RawMessage
+	// SupersededBy is the file that has taken this one's place, or uuid.Nil.
+	SupersededBy uuid.UUID
+	JSON         json.RawMessage
 }
 
 // Event is an event as stored.
@@ -66,9 +70,13 @@ type Event struct {
 // NewObject encodes an object. Callers do that side by side, ahead of the one writer.
 func NewObject(place Place, o *premis.Object) (Object, error) {
 	technical := o.Technical()
-	failed := slices.ContainsFunc(technical.Findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError })
+	failed := slices.ContainsFunc(technical.Findings, premis.Finding.Fails)
+	var successor uuid.UUID
+	if related := o.Related(premis.IsSupersededBy); related != "" {
+		successor, _ = uuid.Parse(related) // an imported link that is no UUID leads to no object here
+	}
 	encoded, err := encode(o)
-	return Object{Place: place, Category: o.Category, Validity: technical.Validity, Failed: failed, JSON: encoded}, err
+	return Object{Place: place, Category: o.Category, Validity: technical.Validity, Failed: failed, SupersededBy: successor, JSON: encoded}, err
 }
 
 // Decode returns the PREMIS object.
@@ -122,13 +130,15 @@ func (b *Batch) Append(other *Batch) {
 	b.Rights = append(b.Rights, other.Rights...)
 	b.Problems = append(b.Problems, other.Problems...)
 	b.Resolutions = append(b.Resolutions, other.Resolutions...)
+	b.Drives = append(b.Drives, other.Drives...)
+	b.Renamed = append(b.Renamed, other.Renamed...)
 }
 
 // Size estimates the memory that the batch holds, in bytes. It is zero only if the batch is empty.
 func (b *Batch) Size() int {
 	const row = 200
 	size := row * (len(b.Places) + len(b.Copies) + len(b.Updates) + len(b.Checks) + len(b.Agents) + len(b.AgentRevisions) + len(b.Rights) +
-		len(b.Problems) + len(b.Resolutions))
+		len(b.Problems) + len(b.Resolutions) + len(b.Drives) + len(b.Renamed))
 	for _, objects := range [][]Object{b.Objects, b.Revisions} {
 		for _, o := range objects {
 			size += row + len(o.JSON)

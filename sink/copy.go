@@ -62,8 +62,10 @@ type Holding struct {
 	Sequence int
 	Fixity   []premis.Fixity
 	Validity premis.Validity
-	// Failed is set when the object has a finding of severity error.
+	// Failed is set when the object has a finding of severity error that nobody has accepted.
 	Failed bool
+	// SupersededBy is the file that has taken the object's place, or uuid.Nil.
+	SupersededBy uuid.UUID
 	// Premis is the stored object, if the query asked for it.
 	Premis *premis.Object
 	// Also is set when the object has a copy on one of the query's AlsoOn drives.
@@ -81,6 +83,10 @@ type CopyQuery struct {
 	CheckedBefore time.Time
 	// Troubled selects the copies that are not OK or are disputed.
 	Troubled bool
+	// Superseded selects the copies of files that others have replaced, in no useful order.
+	Superseded bool
+	// Retired selects the retired copies instead. Those of one path come oldest first.
+	Retired bool
 	// After resumes the same query behind a copy that it gave.
 	After *Copy
 	// WithObject fills Holding.Premis, and AlsoOn names the drives for Holding.Also.
@@ -112,7 +118,7 @@ type Tally struct {
 	OldestCheck time.Time
 	// Troubled counts copies by their effective state, other than OK.
 	Troubled map[State]int64
-	// Failed counts the objects that have a finding of severity error.
+	// Failed counts the objects that have a finding of severity error that nobody has accepted.
 	Failed int64
 	// Problems are the drive's open ones. Those of no drive are in the tally of drive zero.
 	Problems []Problem

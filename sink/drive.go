@@ -1,7 +1,9 @@
 package sink
 
 import (
+	"cmp"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -43,6 +45,36 @@ type DriveSettings struct {
 	Accepted []uuid.UUID `json:"accepted,omitempty"`
 	// Mounts are the folders at which other file systems are mounted inside the drive.
 	Mounts []Mount `json:"mounts,omitempty"`
+
+	// Site is where the drive is kept, in any words. Drives with the same words share a site.
+	Site string `json:"site,omitempty"`
+	// Every is how often the drive is to be checked. Zero leaves that to each sweep.
+	Every time.Duration `json:"every,omitempty"`
+	// Shelved drives are expected to be away.
+	Shelved bool `json:"shelved,omitempty"`
+	// Ended is set on a drive that has left the collection.
+	Ended       DriveEnd `json:"ended,omitempty"`
+	FormerNames []string `json:"formerNames,omitempty"`
+	// Replaces is the entity of the drive for which this one has re-scans and late frames.
+	Replaces uuid.UUID `json:"replaces,omitzero"`
+	Standard Standard  `json:"standard,omitzero"`
+}
+
+// DriveEnd says how a drive left the collection.
+type DriveEnd string
+
+// The ends of a drive.
+const (
+	DriveRetired   DriveEnd = "retired"   // it went away
+	DriveWithdrawn DriveEnd = "withdrawn" // it should never have been ingested
+)
+
+// Standard is what a delivery was held to, and so what its re-scans are held to.
+type Standard struct {
+	PolicyName string `json:"policyName,omitempty"`
+	PolicyText string `json:"policyText,omitempty"`
+	// Examined is as in premis.Technical: "deep", and the names of validators.
+	Examined []string `json:"examined,omitempty"`
 }
 
 // Mount is a folder of a drive that is the top of another file system.
@@ -55,6 +87,17 @@ type Mount struct {
 // Path returns the absolute path of a slash-separated path on the drive.
 func (d Drive) Path(relative string) string {
 	return filepath.Join(d.Root, filepath.FromSlash(relative))
+}
+
+// Delivery returns the drives that make up one delivery with d, oldest first: the first, and those
+// with its re-scans and late frames.
+func Delivery(all []Drive, d Drive) []Drive {
+	first := cmp.Or(d.Settings.Replaces, d.Entity)
+	drives := slices.DeleteFunc(slices.Clone(all), func(other Drive) bool {
+		return other.Entity != first && other.Settings.Replaces != first || other.Settings.Ended == DriveWithdrawn
+	})
+	slices.SortFunc(drives, func(a, b Drive) int { return cmp.Compare(a.ID, b.ID) })
+	return drives
 }
 
 // Run is one command's work on one drive.

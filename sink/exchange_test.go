@@ -96,7 +96,7 @@ func TestACopyLeavesNoColumnOut(t *testing.T) {
 	tables := strings.Fields(one(from, `SELECT group_concat(name, ' ') FROM sqlite_schema
 		WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name <> 'rollcall_versions'`))
 	for _, table := range tables {
-		values := one(from, `SELECT group_concat(CASE WHEN name IN ('premis', 'settings') THEN '''{"objectIdentifier":null,"objectCategory":""}'''
+		values := one(from, `SELECT group_concat(CASE WHEN name IN ('premis', 'settings', 'told') THEN '''{"objectIdentifier":null,"objectCategory":""}'''
 			WHEN type = 'INTEGER' THEN '1' WHEN type = 'BLOB' THEN 'x''ff''' ELSE '''' || ?2 || '''' END) FROM pragma_table_info(?1)`, table, uuid.NewString())
 		_, err := from.Exec(`INSERT INTO ` + table + ` VALUES (` + values + `)`)
 		check(t, err)

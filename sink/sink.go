@@ -88,7 +88,7 @@ type RunStore interface {
 
 // CopyReader finds the copies on a drive.
 type CopyReader interface {
-	// Copies streams the copies that a query selects. Retired copies are left out.
+	// Copies streams the copies that a query selects. Retired copies come only if it asks for them.
 	Copies(ctx context.Context, query CopyQuery) iter.Seq2[Holding, error]
 	// Paths returns the paths of the copies that are directly in a folder.
 	Paths(ctx context.Context, drive int64, folder string) ([]string, error)

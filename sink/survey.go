@@ -33,9 +33,11 @@ type Survey interface {
 type Profile struct {
 	ID, Parent uuid.UUID
 	Validity   premis.Validity
-	// Failed is set when the file has a finding of severity error.
+	// Failed is set when the file has a finding of severity error that nobody has accepted.
 	Failed bool
-	Fixity []premis.Fixity
+	// SupersededBy is the file that has taken this one's place, or uuid.Nil.
+	SupersededBy uuid.UUID
+	Fixity       []premis.Fixity
 	// Formats is shared between profiles, and must not be changed.
 	Formats  []premis.PronomFormat
 	Findings []premis.Finding

@@ -14,6 +14,9 @@ import (
 // detail has the status "missing" and the path as its source.
 func Undelivered(ctx context.Context, c Catalogue, d Drive) iter.Seq2[string, error] {
 	return func(yield func(string, error) bool) {
+		if d.Settings.Ended == DriveWithdrawn {
+			return
+		}
 		seen := map[string]bool{}
 		for event, err := range c.Failures(ctx, d.Entity) {
 			if err != nil {
@@ -28,20 +31,26 @@ func Undelivered(ctx context.Context, c Catalogue, d Drive) iter.Seq2[string, er
 				continue
 			}
 			seen[path] = true
-			if arrived, err := hasArrived(ctx, c, d, path); !arrived && (!yield(path, err) || err != nil) {
+			if arrived, err := HasArrived(ctx, c, d, path); !arrived && (!yield(path, err) || err != nil) {
 				return
 			}
 		}
 	}
 }
 
-// hasArrived also tries the bytes that premis.NameText may have written as %XX.
-func hasArrived(ctx context.Context, c Catalogue, d Drive, path string) (bool, error) {
+// HasArrived reports whether a file of a delivery has ever been recorded, on any of its drives. It
+// also tries the bytes that premis.NameText may have written as %XX.
+func HasArrived(ctx context.Context, c Catalogue, d Drive, path string) (bool, error) {
+	all, err := c.Drives(ctx)
 	exact, _ := url.PathUnescape(path) // empty where a percent sign stands for itself
-	for _, name := range slices.Compact([]string{path, exact}) {
-		for _, err := range c.Copies(ctx, CopyQuery{Drive: d.ID, Scope: Exactly, Path: name}) {
-			return err == nil, err
+	for _, on := range Delivery(all, d) {
+		for _, name := range slices.Compact([]string{path, exact}) {
+			for _, retired := range []bool{false, true} {
+				for _, err := range c.Copies(ctx, CopyQuery{Drive: on.ID, Scope: Exactly, Path: name, Retired: retired}) {
+					return err == nil, err
+				}
+			}
 		}
 	}
-	return false, nil
+	return false, err
 }

@@ -57,7 +57,7 @@ func (a *app) listCopy(ctx context.Context, catalogue sink.Catalogue, listed que
 	if a.out.json {
 		return emit(a.out, line)
 	}
-	verdict := cmp.Or(query.Fault(line.Validity, h.Failed), string(line.Validity))
+	verdict := cmp.Or(query.FaultOf(h.Premis.Technical()), string(line.Validity))
 	_, err = fmt.Fprintf(a.out, "%-10s %-9s %-9s %9s  %s\n", line.State, verdict, line.puids(), units.Bytes(line.Size), name(d.Name+"/"+h.Path))
 	if withProblem {
 		a.describeRemedy(problem, "Reason: "+problem.Message+".")

@@ -16,6 +16,8 @@ type app struct {
 	db string
 	// operator and organization go into the events that a command records.
 	operator, organization string
+	// settings are those of the configuration file.
+	settings config.Config
 	// started is set once the command line has been understood.
 	started bool
 	// onlyReads is set for a command that works on a catalogue that cannot be written.
@@ -57,11 +59,11 @@ func (a *app) root() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Take in and check:", []*cobra.Command{a.ingest(), a.verify(), a.inspect(), a.check()}},
-		{"Look at the catalogue:", []*cobra.Command{reader(a.status()), reader(a.list()), reader(a.show())}},
+		{"Look at the catalogue:", []*cobra.Command{reader(a.status()), reader(a.list()), reader(a.show()), reader(a.log())}},
 		{"Keep and repair copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept()}},
 		{"Exchange records:", []*cobra.Command{a.record(), reader(a.export()), a.importRecords(), reader(a.migrate())}},
 		{"Report and plan:", []*cobra.Command{reader(a.report()), reader(a.bench())}},
-		{"Upkeep:", []*cobra.Command{reader(a.audit()), a.signatures(), a.reidentify(), a.compact(), a.worker()}},
+		{"Upkeep:", []*cobra.Command{reader(a.audit()), a.signatures(), a.reidentify(), a.compact(), a.worker(), a.notify()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {
@@ -94,8 +96,8 @@ func needs(least, most int, what string) cobra.PositionalArgs {
 }
 
 // configure takes from the configuration file what the flags leave open.
-func (a *app) configure() error {
-	settings, err := config.Load()
-	a.operator, a.organization = cmp.Or(a.operator, settings.Operator), cmp.Or(a.organization, settings.Organization)
+func (a *app) configure() (err error) {
+	a.settings, err = config.Load()
+	a.operator, a.organization = cmp.Or(a.operator, a.settings.Operator), cmp.Or(a.organization, a.settings.Organization)
 	return err
 }

@@ -56,7 +56,7 @@ no file: the exit status is 3 if damage is known, and 4 if something is not know
 was absent, a file could not be read, or an ingest or copy has not finished.`,
 		Args: needs(0, 0, "no argument"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
-			status, err := query.LoadStatus(ctx, catalogue, time.Now())
+			status, err := a.loadStatus(ctx, catalogue)
 			if err != nil {
 				return err
 			}
@@ -144,4 +144,9 @@ func lastSeenAt(ctx context.Context, root string) string {
 		}
 	}
 	return name(root) + " (not there now)"
+}
+
+// loadStatus is the state of the collection now, as the configuration has it judged.
+func (a *app) loadStatus(ctx context.Context, catalogue sink.Catalogue) (query.Status, error) {
+	return query.LoadStatus(ctx, catalogue, time.Now())
 }

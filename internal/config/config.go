@@ -21,6 +21,9 @@ import (
 type Config struct {
 	Organization string `toml:"organization"`
 	Operator     string `toml:"operator"`
+	// Copies and Sites are how many of each every file must have. Zero asks for none.
+	Copies int `toml:"copies"`
+	Sites  int `toml:"sites"`
 }
 
 // maxSize, in bytes, is far above what two names and their comments take.
@@ -85,7 +88,10 @@ func parse(text string) (config Config, err error) {
 	if unknown := found.Undecoded(); len(unknown) > 0 {
 		return Config{}, fmt.Errorf("there is no setting %.60q: %s", unknown[0].String(), form)
 	}
-	config = Config{Organization: strings.TrimSpace(config.Organization), Operator: strings.TrimSpace(config.Operator)}
+	if min(config.Copies, config.Sites) < 0 {
+		return Config{}, errors.New("copies and sites cannot be negative")
+	}
+	config.Organization, config.Operator = strings.TrimSpace(config.Organization), strings.TrimSpace(config.Operator)
 	if strings.ContainsFunc(config.Organization+config.Operator, unicode.IsControl) {
 		return Config{}, errors.New(`a name has a control character: to write a backslash, put the name in 'single quotes'`)
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/paths"
@@ -18,6 +19,7 @@ import (
 // file there that no output can have been.
 func Check(ctx context.Context, catalogue sink.DriveStore, path string) error {
 	drives, err := catalogue.Drives(ctx)
+	drives = slices.DeleteFunc(drives, func(d sink.Drive) bool { return d.Settings.Ended == sink.DriveWithdrawn })
 	return cmp.Or(err, CheckApart(path, catalogue.Location(), drives...))
 }
 

@@ -44,29 +44,41 @@ func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, err
 		Problem: sink.Problem{Drive: l.Drive, Path: l.Path, Code: string(state), Message: Reason(&l.Copy)}}
 	// since is the last time that the copy was known to be without this problem.
 	since := l.Good
+	offer, err := Offer(ctx, history, l.On, &l.Copy)
 	switch {
+	case err != nil:
+		return p, err
+	case offer != "":
+		p.Message, p.Command = p.Message+"; "+offer, "accept change "+subject+" --reason TEXT"
 	case l.State == sink.Moved:
 		p.Command = "accept move " + subject + " --reason TEXT"
 	case l.State.Damaged():
 		p.Command = "repair --drive " + page.ShellWord(l.On.Name)
+		if copies, err := history.CopiesOf(ctx, l.Object); err != nil {
+			return p, err
+		} else if len(copies) == 1 {
+			p.Advice = "There is no other copy. Put it back from a backup and run verify, or record that it is lost."
+			p.Command = "accept deaccession " + subject + " --reason TEXT"
+		}
 	case l.Dispute != "":
 		p.Message, p.Command, since = l.Dispute, "accept change "+subject+" --reason TEXT", time.Time{}
 	case state != sink.OK:
 		p.Command = verifyAgain(l.On, p.Problem)
 	default:
 		findings := l.Premis.Technical().Findings
-		if i := slices.IndexFunc(findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError }); i >= 0 {
+		if i := slices.IndexFunc(findings, premis.Finding.Fails); i >= 0 {
 			p.Message = findings[i].Message + " [" + findings[i].Code + "]"
 		}
 		p.Code, p.Verdict, since = Faulty, damaged, time.Time{}
-		p.Command = "report --drive " + page.ShellWord(l.On.Name) + " -o vendor.html"
+		p.Advice = "A new scan comes in by accept change or ingest --replaces. If none can be had, keep this one."
+		p.Command = "accept fault " + subject + " --reason TEXT"
 	}
 	for event, err := range history.Failures(ctx, l.Object) {
 		if err != nil {
 			return p, err
 		}
 		at, _ := time.Parse(time.RFC3339, event.DateTime) // an imported date that is no time gives no start
-		ours := len(event.Details) == 0 || cmp.Or(event.Details[0].Extension.Drive, l.On.Name) == l.On.Name
+		ours := len(event.Details) == 0 || IsNamed(l.On, cmp.Or(event.Details[0].Extension.Drive, l.On.Name))
 		if ours && !at.Before(since.Truncate(time.Second)) && (p.Opened.IsZero() || at.Before(p.Opened)) {
 			p.Opened = at
 		}
@@ -78,7 +90,8 @@ func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, err
 func Undelivered(ctx context.Context, catalogue sink.Catalogue, d sink.Drive) iter.Seq2[Problem, error] {
 	return func(yield func(Problem, error) bool) {
 		for path, err := range sink.Undelivered(ctx, catalogue, d) {
-			p := Problem{On: d, Kind: Kind{Verdict: damaged}, Command: "accept deaccession " + page.ShellWord(d.Name+"/"+path) + " --reason TEXT",
+			kind := Kind{Verdict: damaged, Advice: "A late file comes in by ingest, or ingest --replaces. If it will not come, write it off."}
+			p := Problem{On: d, Kind: kind, Command: "accept deaccession " + page.ShellWord(d.Name+"/"+path) + " --reason TEXT",
 				Problem: sink.Problem{Drive: d.ID, Code: NotDelivered, Path: path, Opened: d.Added, Message: "it is in the vendor's list, but was not delivered"}}
 			if !yield(p, err) {
 				return

@@ -45,17 +45,17 @@ func Find(ctx context.Context, catalogue sink.Catalogue, word, driveName string)
 	if err != nil {
 		return Subject{}, err
 	}
-	for _, reading := range readings(word) {
-		var found []Subject
-		for _, d := range drives {
-			if at, applies := reading(d); applies {
-				if found, err = appendSubject(ctx, catalogue, found, d, strings.TrimSuffix(at, "/")); err != nil {
-					return Subject{}, err
-				}
+	// What has left is looked at last, so that it makes no word ambiguous.
+	present := slices.DeleteFunc(slices.Clone(drives), func(d sink.Drive) bool { return d.Settings.Ended != "" })
+	for round, among := range [][]sink.Drive{present, drives} {
+		for _, reading := range readings(word) {
+			found, err := subjectsAt(ctx, catalogue, among, reading, round > 0)
+			if err != nil {
+				return Subject{}, err
 			}
-		}
-		if len(found) > 0 {
-			return one(word, found)
+			if len(found) > 0 {
+				return one(word, found)
+			}
 		}
 	}
 	return Subject{}, fmt.Errorf("%q %w in the catalogue: give an id, DRIVE/PATH or a path on a drive, as `rollcall list` shows them", word, sink.ErrNotFound)
@@ -107,6 +107,29 @@ func OnDrive(root, word string) (string, bool) {
 		return path.Join(paths.Relative(root, folder), filepath.Base(absolute)), true
 	}
 	return "", paths.Resolved(absolute) == paths.Resolved(root)
+}
+
+func subjectsAt(ctx context.Context, catalogue sink.Catalogue, drives []sink.Drive, reading func(sink.Drive) (string, bool), former bool) (found []Subject, err error) {
+	for _, d := range drives {
+		at, applies := reading(d)
+		if at = strings.TrimSuffix(at, "/"); !applies {
+			continue
+		}
+		before := len(found)
+		if found, err = appendSubject(ctx, catalogue, found, d, at); err != nil {
+			return nil, err
+		}
+		if !former || len(found) > before {
+			continue
+		}
+		for h, err := range catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Scope: sink.Exactly, Path: at, Retired: true}) {
+			if err != nil {
+				return nil, err
+			}
+			found = append(found[:before], Subject{Object: h.Object, Drive: d, Path: at})
+		}
+	}
+	return found, nil
 }
 
 func appendSubject(ctx context.Context, catalogue sink.Catalogue, found []Subject, d sink.Drive, at string) ([]Subject, error) {

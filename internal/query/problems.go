@@ -29,6 +29,10 @@ const (
 	CatalogueDamaged = "catalogue-damaged"
 	SameFolder       = "same-folder"
 	HardLink         = "hard-link"
+	DriveOverdue     = "drive-overdue"
+	CopyOutdated     = "copy-outdated"
+	RescanRefused    = "rescan-refused"
+	LinkDiffers      = "link-differs"
 )
 
 // Acceptance is what `accept problem` does to a kind of problem.
@@ -62,7 +66,7 @@ const (
 
 // Kinds has every code.
 var Kinds = map[string]Kind{
-	DriveAbsent: {incomplete, Refused, "Mount it; at a new place, add --at PATH. If it is gone for good, use accept deaccession.", verifyAgain},
+	DriveAbsent: {incomplete, Refused, "Mount it; at a new place, add --at PATH. If it is on a shelf or gone for good, use drive set --shelved or drive retire.", verifyAgain},
 	IngestUnfinished: {incomplete, Once, "Run the ingest again.", func(d sink.Drive, p sink.Problem) string {
 		if d.Settings.Label == ImportLabel {
 			return "import FILE"
@@ -70,7 +74,7 @@ var Kinds = map[string]Kind{
 		return ingestAgain(d, p)
 	}},
 	CopyUnfinished: {incomplete, Once, "Make room or clear the way, if that stopped it.", func(d sink.Drive, p sink.Problem) string {
-		return "replicate --drive " + page.ShellWord(p.Source) + " --to " + page.ShellWord(d.Root) + " --as " + page.ShellWord(d.Name)
+		return ReplicateCommand(p.Source, d)
 	}},
 	SweepUnfinished:  {incomplete, Refused, "A file without a digest stays due until it is deaccessioned.", verifyAgain},
 	FolderUnreadable: {incomplete, ForGood, readable, verifyAgain},
@@ -86,7 +90,13 @@ var Kinds = map[string]Kind{
 	SameFolder: {incomplete, ForGood, "Let this name go, which deletes no file. Then ingest the other drive again.", func(d sink.Drive, _ sink.Problem) string {
 		return "accept deaccession " + page.ShellWord(d.Name) + " --reason TEXT"
 	}},
-	HardLink: {incomplete, ForGood, "Replace the link or mount with files of its own.", verifyAgain},
+	HardLink:      {incomplete, ForGood, "Replace the link or mount with files of its own.", verifyAgain},
+	DriveOverdue:  {incomplete, Refused, "Fetch it and mount it; at a new place, add --at PATH.", verifyAgain},
+	CopyOutdated:  {incomplete, ForGood, "Copy the re-scan. The old file is kept aside.", verifyAgain},
+	RescanRefused: {damaged, ForGood, "Get a better scan from the vendor, or take the file off the drive.", ingestAgain},
+	LinkDiffers: {damaged, Once, "Compare the two files. To keep the other drive's, let this one go.", func(d sink.Drive, p sink.Problem) string {
+		return "accept deaccession " + page.ShellWord(d.Name+"/"+p.Path) + " --reason TEXT"
+	}},
 }
 
 // AcceptableCodes lists the codes that `accept problem` takes.
@@ -96,6 +106,11 @@ func AcceptableCodes() []string {
 
 // ImportLabel marks the drives that an import made. No folder's name can match it.
 const ImportLabel = "/imported"
+
+// ReplicateCommand returns the command that brings a drive of copies up to date.
+func ReplicateCommand(source string, to sink.Drive) string {
+	return "replicate --drive " + page.ShellWord(source) + " --to " + page.ShellWord(to.Root) + " --as " + page.ShellWord(to.Name)
+}
 
 func verifyAgain(d sink.Drive, _ sink.Problem) string {
 	return "verify --drive " + page.ShellWord(d.Name)

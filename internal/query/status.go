@@ -87,6 +87,9 @@ func LoadDrives(ctx context.Context, catalogue sink.Catalogue, drives []sink.Dri
 }
 
 func loadDrive(ctx context.Context, catalogue sink.Catalogue, recorded sink.Drive, all []sink.Drive, due time.Time) (d Drive, err error) {
+	if interval := Interval(recorded); interval > 0 {
+		due = time.Now().Add(-interval)
+	}
 	if d.Tally, err = catalogue.Tally(ctx, recorded.ID, due); err != nil {
 		return d, err
 	}
@@ -104,13 +107,22 @@ func loadDrive(ctx context.Context, catalogue sink.Catalogue, recorded sink.Driv
 	for _, p := range d.Problems {
 		d.Open = append(d.Open, describe(recorded, p))
 	}
+	if p, overdue := Overdue(recorded, d.Tally); overdue {
+		d.Open = append(d.Open, describe(recorded, p))
+	}
+	if recorded.Settings.Layout != "" {
+		outdated, err := findOutdated(ctx, catalogue, recorded, all)
+		if d.Open = append(d.Open, outdated...); err != nil {
+			return d, err
+		}
+	}
 	alias, err := findAlias(ctx, catalogue, recorded, all)
 	if alias != nil && !IsAccepted(recorded, *alias) {
 		d.Open = append(d.Open, describe(recorded, *alias))
 	}
 	d.uncounted = map[string]bool{}
 	for _, p := range d.Open {
-		if p.Code == DriveAbsent || p.Code == SameFolder || p.Code == HardLink {
+		if p.Code == DriveAbsent || p.Code == DriveOverdue || p.Code == SameFolder || p.Code == HardLink {
 			d.uncounted[p.Path] = true
 		}
 	}
@@ -137,6 +149,8 @@ func LoadStatus(ctx context.Context, catalogue sink.Catalogue, due time.Time) (s
 		return s, err
 	}
 	s.Drives, s.Driveless = s.Drives[:len(drives)], s.Drives[len(drives)].Open
+	// A vendor may still owe files of a drive that has gone back.
+	s.Drives = slices.DeleteFunc(s.Drives, func(d Drive) bool { return d.Settings.Ended != "" && d.Files == 0 && len(d.Troubles()) == 0 })
 	s.Unplaced, err = catalogue.Unplaced(ctx)
 	return s, err
 }

@@ -3,6 +3,8 @@
 package query
 
 import (
+	"slices"
+
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -49,6 +51,11 @@ func Fault(validity premis.Validity, failed bool) string {
 		return Rejected
 	}
 	return ""
+}
+
+// FaultOf is Fault for a record, whether or not its errors have been accepted.
+func FaultOf(t premis.Technical) string {
+	return Fault(t.Validity, slices.ContainsFunc(t.Findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError }))
 }
 
 // IsGood reports whether nothing is known against a copy.

@@ -28,7 +28,7 @@ type auditedObject struct {
 	imports bool
 }
 
-const auditedObjects = `SELECT o.id, o.parent, o.sequence, o.category, coalesce(o.validity, ''), o.failed, o.premis, e.premis, e.at,
+const auditedObjects = `SELECT o.id, o.parent, o.sequence, o.category, coalesce(o.validity, ''), o.failed, ` + successor + `, o.premis, e.premis, e.at,
 		(SELECT count(*) FROM copies c WHERE c.object_id = o.id),
 		(SELECT count(*) FROM copies c WHERE c.object_id = o.id AND c.state <> 'retired'),
 		(SELECT coalesce(min(size), 0) FROM copies c WHERE c.object_id = o.id),
@@ -44,7 +44,7 @@ const auditedObjects = `SELECT o.id, o.parent, o.sequence, o.category, coalesce(
 func (a audit) objects(ctx context.Context) error {
 	return a.each(ctx, "object", auditedObjects, func(r Row, f *sink.Finding) error {
 		var o auditedObject
-		err := r.Scan(&o.ID, &o.Parent, &o.Sequence, (*string)(&o.Category), (*string)(&o.Validity), &o.Failed, (*[]byte)(&o.JSON),
+		err := r.Scan(&o.ID, &o.Parent, &o.Sequence, (*string)(&o.Category), (*string)(&o.Validity), &o.Failed, &o.SupersededBy, (*[]byte)(&o.JSON),
 			&o.calculation, instant{&o.calculatedAt}, &o.copies, &o.liveCopies, &o.smallest, &o.largest,
 			&o.deaccessioned, &o.modified, &o.hasParent, &o.imports)
 		if f.Object = o.ID; err != nil {
@@ -73,6 +73,8 @@ func (o auditedObject) judge(record *premis.Object, f *sink.Finding) error {
 	case drawn.Category != o.Category || drawn.Validity != o.Validity || drawn.Failed != o.Failed:
 		return fmt.Errorf("its columns (%s, %q, failed: %t) differ from its record (%s, %q, failed: %t)",
 			o.Category, o.Validity, o.Failed, drawn.Category, drawn.Validity, drawn.Failed)
+	case drawn.SupersededBy != o.SupersededBy:
+		return fmt.Errorf("its record has it replaced by %s, but the table of replacements by %s", drawn.SupersededBy, o.SupersededBy)
 	case native && o.Parent != uuid.Nil && !o.hasParent:
 		return fmt.Errorf("it is part of object %s, which is gone", o.Parent)
 	case o.Category != premis.File:

@@ -46,6 +46,18 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 	for _, r := range b.Rights {
 		rightsLinks = append(rightsLinks, rowsOf(r.Objects, func(object *uuid.UUID) []any { return []any{*object, r.ID} })...)
 	}
+	var replaced [][]any
+	for _, objects := range [][]sink.Object{b.Objects, b.Revisions} {
+		for _, o := range objects {
+			if o.SupersededBy != uuid.Nil {
+				replaced = append(replaced, []any{o.ID, o.SupersededBy})
+			}
+		}
+	}
+	drives, err := driveRows(b.Drives)
+	if err != nil {
+		return err
+	}
 	insert := func(table, columns string) func([][]any) error {
 		return func(rows [][]any) error { return tx.Insert(ctx, table, strings.Split(columns, ", "), rows) }
 	}
@@ -61,6 +73,9 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 		{insert("objects", "id, category, parent, sequence, validity, failed, premis"), rowsOf(b.Objects, objectValues)},
 		{exec(`UPDATE objects SET validity = $1, failed = $2, premis = $3 WHERE id = $4`),
 			rowsOf(b.Revisions, func(o *sink.Object) []any { return []any{orNull(string(o.Validity)), o.Failed, o.JSON, o.ID} })},
+		{exec(`INSERT INTO replacements (object_id, successor) VALUES ($1, $2) ON CONFLICT DO NOTHING`), replaced},
+		{exec(`UPDATE replacements SET successor = $1 WHERE object_id = $2`),
+			rowsOf(b.Revisions, func(o *sink.Object) []any { return []any{orNull(o.SupersededBy), o.ID} })},
 		{exec(`UPDATE objects SET parent = $1, sequence = $2 WHERE id = $3`),
 			rowsOf(b.Places, func(p *sink.Place) []any { return []any{orNull(p.Parent), p.Sequence, p.ID} })},
 		{insert("events", eventColumns), rowsOf(b.Events, eventValues)},
@@ -80,6 +95,8 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 		{exec(`INSERT INTO rights_links (object_id, rights_id) VALUES ($1, $2) ON CONFLICT DO NOTHING`), rightsLinks},
 		{exec(openProblem), rowsOf(b.Problems, problemValues)},
 		{exec(closeProblems), rowsOf(b.Resolutions, resolutionValues)},
+		{exec(updateDrive), drives},
+		{exec(renameDrive), rowsOf(b.Renamed, nameValues)},
 	}
 	for _, step := range steps {
 		if len(step.rows) == 0 {

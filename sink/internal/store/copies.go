@@ -20,6 +20,9 @@ const copyColumns = `c.id, c.drive_id, c.object_id, c.path, c.size, c.modified_n
 // troubled must read as in the schema's partial index, or the index goes unused.
 const troubled = `(state <> 'ok' OR dispute IS NOT NULL) AND sort_key IS NOT NULL`
 
+// successor is a column beside "objects o".
+const successor = `(SELECT successor FROM replacements r WHERE r.object_id = o.id)`
+
 // pageSize bounds what a cursor holds.
 const pageSize = 1000
 
@@ -47,14 +50,14 @@ func (s *Store) holdings(ctx context.Context, q sink.CopyQuery, where, order str
 		also = `EXISTS (SELECT 1 FROM copies a WHERE a.object_id = c.object_id AND a.sort_key IS NOT NULL
 			AND 0 + a.drive_id IN ` + addAll(&args, q.AlsoOn) + `)`
 	}
-	sql := `SELECT ` + copyColumns + `, ` + also + `, o.parent, o.sequence, coalesce(o.validity, ''), o.failed, ` + document + `
+	sql := `SELECT ` + copyColumns + `, ` + also + `, o.parent, o.sequence, coalesce(o.validity, ''), o.failed, ` + successor + `, ` + document + `
 		FROM (SELECT * FROM copies c WHERE ` + where + ` ORDER BY ` + order + ` LIMIT ` + strconv.Itoa(limit) + `) c
 		LEFT JOIN objects o ON o.id = c.object_id ORDER BY ` + order
 	return collect(ctx, s, func(r Row) (h sink.Holding, err error) {
 		var encoded []byte
 		var sequence *int
 		var failed *bool
-		if h.Copy, err = scanCopyAnd(r, &h.Also, &h.Parent, &sequence, (*string)(&h.Validity), &failed, &encoded); err != nil {
+		if h.Copy, err = scanCopyAnd(r, &h.Also, &h.Parent, &sequence, (*string)(&h.Validity), &failed, &h.SupersededBy, &encoded); err != nil {
 			return h, err
 		}
 		if sequence == nil {
@@ -80,10 +83,16 @@ func (s *Store) Copies(ctx context.Context, q sink.CopyQuery) iter.Seq2[sink.Hol
 		for {
 			where, order, args := selection(q, last)
 			page, err := s.holdings(ctx, q, where, order, pageSize, args)
-			if !yieldAll(yield, page, err) || len(page) < pageSize {
+			more := len(page) == pageSize
+			if more {
+				last = new(page[pageSize-1].Copy)
+			}
+			if q.Retired {
+				page = slices.DeleteFunc(page, func(h sink.Holding) bool { return !inScope(q, h.Path) })
+			}
+			if !yieldAll(yield, page, err) || !more {
 				return
 			}
-			last = &page[len(page)-1].Copy
 		}
 	}
 }
@@ -100,9 +109,12 @@ func (s *Store) Paths(ctx context.Context, drive int64, folder string) ([]string
 
 func selection(q sink.CopyQuery, last *sink.Copy) (where, order string, args arguments) {
 	where = `c.drive_id = ` + args.add(q.Drive)
+	if q.Retired {
+		return retiredSelection(q, last)
+	}
 	from, to := keyRange(q)
 	narrowed := q.Path != "" || q.Scope != sink.Below
-	byPath := !q.Troubled && q.CheckedBefore.IsZero()
+	byPath := !q.Troubled && !q.Superseded && q.CheckedBefore.IsZero()
 	if byPath && last != nil {
 		from = append(fileKey(last.Path), 0)
 	}
@@ -112,8 +124,13 @@ func selection(q sink.CopyQuery, last *sink.Copy) (where, order string, args arg
 	switch {
 	case byPath:
 		return where, `c.sort_key`, args
-	case q.Troubled:
-		where += ` AND ` + troubled
+	case q.Troubled, q.Superseded:
+		if q.Troubled {
+			where += ` AND ` + troubled
+		} else {
+			// Adding zero has the planner start from the few replacements, and not from the drive.
+			where = `0 + ` + where + ` AND c.state <> 'retired' AND c.object_id IN (SELECT object_id FROM replacements WHERE successor IS NOT NULL)`
+		}
 		if last != nil {
 			where += ` AND c.id > ` + args.add(last.ID)
 		}

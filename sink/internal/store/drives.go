@@ -30,6 +30,12 @@ func (s *Store) AddDrive(ctx context.Context, d *sink.Drive, entity *sink.Batch)
 		return err
 	}
 	return s.transact(ctx, func(tx Tx) error {
+		// The batch may free the name.
+		for _, renamed := range entity.Renamed {
+			if _, err := tx.Exec(ctx, renameDrive, nameValues(&renamed)...); err != nil {
+				return err
+			}
+		}
 		fresh, err := tx.Exec(ctx, `INSERT INTO drives (object_id, name, root, medium, settings, added_at)
 			VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (object_id) DO NOTHING`,
 			d.Entity, d.Name, []byte(d.Root), d.Medium, settings, d.Added)
@@ -46,15 +52,25 @@ func (s *Store) AddDrive(ctx context.Context, d *sink.Drive, entity *sink.Batch)
 	})
 }
 
+const (
+	updateDrive = `UPDATE drives SET root = $1, medium = $2, settings = $3 WHERE id = $4`
+	renameDrive = `UPDATE drives SET name = $1 WHERE id = $2`
+)
+
+func nameValues(d *sink.Drive) []any { return []any{d.Name, d.ID} }
+
+func driveRows(drives []sink.Drive) (rows [][]any, err error) {
+	for _, d := range drives {
+		settings, err := marshal(d.Settings)
+		if err != nil {
+			return nil, err
+		}
+		rows = append(rows, []any{[]byte(d.Root), d.Medium, settings, d.ID})
+	}
+	return rows, nil
+}
+
 // UpdateDrive implements sink.Catalogue.
 func (s *Store) UpdateDrive(ctx context.Context, d sink.Drive) error {
-	settings, err := marshal(d.Settings)
-	if err != nil {
-		return err
-	}
-	return s.transact(ctx, func(tx Tx) error {
-		_, err := tx.Exec(ctx, `UPDATE drives SET root = $1, medium = $2, settings = $3 WHERE id = $4`,
-			[]byte(d.Root), d.Medium, settings, d.ID)
-		return err
-	})
+	return s.transact(ctx, func(tx Tx) error { return write(ctx, tx, 0, &sink.Batch{Drives: []sink.Drive{d}}) })
 }

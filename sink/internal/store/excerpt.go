@@ -37,7 +37,7 @@ type profiler struct {
 }
 
 func (s *Store) newProfiler() *profiler {
-	p := &profiler{columns: `o.parent, coalesce(o.validity, ''), o.failed`, formats: map[string][]premis.PronomFormat{}}
+	p := &profiler{columns: `o.parent, coalesce(o.validity, ''), o.failed, ` + successor, formats: map[string][]premis.PronomFormat{}}
 	db, cuts := s.db.(Excerpter)
 	if !cuts {
 		p.columns, p.whole = p.columns+`, o.premis`, true
@@ -53,9 +53,9 @@ func (s *Store) newProfiler() *profiler {
 func (p *profiler) scan(profile *sink.Profile, scan func(columns ...any) error) error {
 	var e excerpt
 	var document string
-	columns := []any{&profile.Parent, (*string)(&profile.Validity), &profile.Failed, &document}
+	columns := []any{&profile.Parent, (*string)(&profile.Validity), &profile.Failed, &profile.SupersededBy, &document}
 	if !p.whole {
-		columns = append(columns[:3], &e.fixity, &e.formats, &e.findings, &e.policy)
+		columns = append(columns[:4], &e.fixity, &e.formats, &e.findings, &e.policy)
 	}
 	if err := scan(columns...); err != nil {
 		return err

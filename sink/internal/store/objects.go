@@ -10,13 +10,13 @@ import (
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-const objectColumns = `id, parent, sequence, category, coalesce(validity, ''), failed, premis`
+const objectColumns = `id, parent, sequence, category, coalesce(validity, ''), failed, premis, ` + successor
 
 // idsPerQuery keeps a statement short enough to prepare quickly.
 const idsPerQuery = 250
 
 func scanObject(r Row) (o sink.Object, err error) {
-	err = r.Scan(&o.ID, &o.Parent, &o.Sequence, (*string)(&o.Category), (*string)(&o.Validity), &o.Failed, (*[]byte)(&o.JSON))
+	err = r.Scan(&o.ID, &o.Parent, &o.Sequence, (*string)(&o.Category), (*string)(&o.Validity), &o.Failed, (*[]byte)(&o.JSON), &o.SupersededBy)
 	return o, err
 }
 
@@ -37,7 +37,7 @@ func collectFor[T any](ctx context.Context, s *Store, scan func(Row) (T, error),
 
 // Objects implements sink.Catalogue.
 func (s *Store) Objects(ctx context.Context, ids ...uuid.UUID) ([]sink.Object, error) {
-	found, err := collectFor(ctx, s, scanObject, `SELECT `+objectColumns+` FROM objects WHERE id`, ids, ``)
+	found, err := collectFor(ctx, s, scanObject, `SELECT `+objectColumns+` FROM objects o WHERE id`, ids, ``)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func (s *Store) Objects(ctx context.Context, ids ...uuid.UUID) ([]sink.Object, e
 
 // Parts implements sink.Catalogue.
 func (s *Store) Parts(ctx context.Context, parent uuid.UUID, category premis.Category) ([]sink.Object, error) {
-	return collect(ctx, s, scanObject, `SELECT `+objectColumns+` FROM objects
+	return collect(ctx, s, scanObject, `SELECT `+objectColumns+` FROM objects o
 		WHERE parent = $1 AND category = $2 ORDER BY sequence, id`, parent, string(category))
 }
 

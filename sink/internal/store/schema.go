@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"fmt"
 	"io/fs"
+	"regexp"
 	"strings"
 
 	"github.com/pressly/goose/v3"
@@ -96,18 +97,22 @@ func (m Schema) version(ctx context.Context, db Database) (version int64, err er
 	return version, err
 }
 
-// noProblems stands in for the table that format 1 lacks, since a standby cannot make even a
+// lacking stands in for the tables that format 1 lacks, since a standby cannot make even a
 // temporary one. The columns of drives lend their types.
-const noProblems = `WITH problems (drive_id, key, code, path, source, item, message, opened_at, seen_at, closed_at, decision) AS (
-	SELECT id, object_id, name, root, root, name, name, added_at, added_at, added_at, name FROM drives WHERE false) `
+const lacking = `WITH problems (drive_id, key, code, path, source, item, message, opened_at, seen_at, closed_at, decision) AS (
+		SELECT id, object_id, name, root, root, name, name, added_at, added_at, added_at, name FROM drives WHERE false),
+	replacements (object_id, successor) AS (SELECT object_id, object_id FROM drives WHERE false),
+	notices (name, told) AS (SELECT name, settings FROM drives WHERE false) `
+
+var namesLacking = regexp.MustCompile(`problems|replacements|notices`)
 
 // Query implements Querier: it runs a query of the current format on the format that the database has.
 func (s *Store) Query(ctx context.Context, sql string, args []any, each func(Row) error) error {
-	if s.format == 1 && strings.Contains(sql, "problems") {
+	if s.format == 1 && namesLacking.MatchString(sql) {
 		if more, ok := strings.CutPrefix(sql, "WITH "); ok {
 			sql = ", " + more
 		}
-		sql = noProblems + sql
+		sql = lacking + sql
 	}
 	return s.db.Query(ctx, sql, args, each)
 }

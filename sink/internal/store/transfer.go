@@ -193,5 +193,7 @@ func tables() []table {
 		{"rights_links", false, []column{{"object_id", id}, {"rights_id", id}}},
 		{"problems", false, []column{{"drive_id", number}, {"key", id}, {"code", text}, {"path", raw}, {"source", raw}, {"item", text},
 			{"message", text}, {"opened_at", timeCell}, {"seen_at", timeCell}, {"closed_at", timeCell}, {"decision", text}}},
+		{"replacements", false, []column{{"object_id", id}, {"successor", id}}},
+		{"notices", false, []column{{"name", text}, {"told", documentCell}}},
 	}
 }
