@@ -147,6 +147,7 @@ linters:
             - github.com/rollcall-archive/rollcall/pipeline/internal/digests
             - github.com/rollcall-archive/rollcall/pipeline/internal/job
             - github.com/rollcall-archive/rollcall/pipeline/internal/drives
+            - github.com/rollcall-archive/rollcall/pipeline/internal/analyze
           deny: *other-jobs
         sweep:
           list-mode: lax

@@ -36,13 +36,16 @@ type IngestOptions struct {
 	CopyTo Destination
 	// Arrangement places the drive in the archive, outermost level first.
 	Arrangement []Label
+	// Replaces names the drive for which this one has re-scans and late frames, at the same paths.
+	Replaces string
 	// Spread, if set, has other machines read the new files, with their own identification
 	// engines. It goes with neither a checksum list nor copies. Package cluster makes one.
 	Spread Spreader
 }
 
 func (o IngestOptions) local() ingest.Options {
-	return ingest.Options{Analysis: o.Analysis, Filter: o.Filter, Drive: o.Drive, Manifest: o.Manifest, CopyTo: o.CopyTo, Arrangement: o.Arrangement}
+	return ingest.Options{Analysis: o.Analysis, Filter: o.Filter, Drive: o.Drive, Manifest: o.Manifest, CopyTo: o.CopyTo, Arrangement: o.Arrangement,
+		Replaces: o.Replaces}
 }
 
 // Ingest records the files under a path. Run again, it adds the files that are new, checks
@@ -144,6 +147,13 @@ func Repair(ctx context.Context, catalogue sink.Catalogue, options RepairOptions
 func Accept(ctx context.Context, catalogue sink.Catalogue, options AcceptOptions) *Job {
 	return job.New(ctx, options.Options, func(ctx context.Context, run *job.Run) error {
 		return drives.ReportUnavailable(ctx, run, catalogue, custody.Accept(ctx, run, catalogue, options))
+	})
+}
+
+// DecideDrive records a person's decision about a whole drive. It reads no file, and deletes none.
+func DecideDrive(ctx context.Context, catalogue sink.Catalogue, options DriveOptions) *Job {
+	return job.New(ctx, options.Options, func(ctx context.Context, run *job.Run) error {
+		return drives.ReportUnavailable(ctx, run, catalogue, custody.DecideDrive(ctx, run, catalogue, options))
 	})
 }
 

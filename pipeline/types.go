@@ -45,11 +45,15 @@ type (
 	Subject = query.Subject
 	// Decision is what a person says has happened to a file.
 	Decision = custody.Decision
+	// DriveDecision is what a person decides about a whole drive.
+	DriveDecision = custody.DriveDecision
 	// Spreader takes a job's work to other machines.
 	Spreader = distribute.Spreader
 
 	// AcceptOptions say what is accepted, why, and by whom.
 	AcceptOptions = custody.AcceptOptions
+	// DriveOptions say what is decided about a drive, why, and by whom.
+	DriveOptions = custody.DriveOptions
 	// InspectOptions say what to learn about files that are not being recorded.
 	InspectOptions = inspect.Options
 	// ReidentifyOptions say which files to identify again, and with what.
@@ -81,14 +85,27 @@ const (
 	Repaired     = job.Repaired
 	Accepted     = job.Accepted
 	Reidentified = job.Reidentified
+	Recorded     = job.Recorded // a decision that accepts nothing
+	Replaced     = job.Replaced // a file that supersedes another
 )
 
 // The decisions.
 const (
-	Move        = custody.Move        // a new name on the same drive
+	Move        = custody.Move        // a new name, on the same drive or on another
 	Change      = custody.Change      // new content, or content that differs from the vendor's list
 	Deaccession = custody.Deaccession // a copy that is no longer kept
 	Problem     = custody.Problem     // an open problem of a drive, folder or list that is to stay as it is
+	Fault       = custody.Fault       // a faulty file that is kept
+	Reject      = custody.Reject      // a frame that a person finds unacceptable
+)
+
+// The decisions about a drive.
+const (
+	SetDrive      = custody.SetDrive // its site, its interval, and whether it is shelved
+	RenameDrive   = custody.RenameDrive
+	RetireDrive   = custody.RetireDrive   // it has left
+	WithdrawDrive = custody.WithdrawDrive // it should never have been ingested
+	LinkDrive     = custody.LinkDrive     // it is a copy of another
 )
 
 // The layouts of a destination.

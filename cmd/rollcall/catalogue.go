@@ -104,15 +104,17 @@ func (a *app) onCatalogue(work func(context.Context, sink.Catalogue, []string) e
 
 // completeDrives offers the catalogue's drives for --drive.
 func (a *app) completeDrives(command *cobra.Command) {
-	_ = command.RegisterFlagCompletionFunc("drive", func(command *cobra.Command, _ []string, _ string) (names []string, _ cobra.ShellCompDirective) {
-		a.onlyReads = true
-		_ = a.withCatalogue(command.Context(), false, func(catalogue sink.Catalogue) error {
-			drives, err := catalogue.Drives(command.Context())
-			for _, d := range drives {
-				names = append(names, d.Name)
-			}
-			return err
-		})
-		return names, cobra.ShellCompDirectiveNoFileComp
+	_ = command.RegisterFlagCompletionFunc("drive", a.driveNames)
+}
+
+func (a *app) driveNames(command *cobra.Command, _ []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+	a.onlyReads = true
+	_ = a.withCatalogue(command.Context(), false, func(catalogue sink.Catalogue) error {
+		drives, err := catalogue.Drives(command.Context())
+		for _, d := range drives {
+			names = append(names, d.Name)
+		}
+		return err
 	})
+	return names, cobra.ShellCompDirectiveNoFileComp
 }

@@ -25,8 +25,12 @@ func timeoutFlag(command *cobra.Command, options *pipeline.Options) {
 // recordingFlags adds the flags of every command that reads files and records events.
 func (a *app) recordingFlags(command *cobra.Command, options *pipeline.Options) {
 	readingFlags(command, options)
-	command.Flags().Var(value(&options.Wait, units.ParseDuration).withDefault("1m"), "wait", "`time` to wait for a drive that another run is using, or that no worker has")
+	waitFlag(command, options)
 	a.agentFlags(command)
+}
+
+func waitFlag(command *cobra.Command, options *pipeline.Options) {
+	command.Flags().Var(value(&options.Wait, units.ParseDuration).withDefault("1m"), "wait", "`time` to wait for a drive that another run is using, or that no worker has")
 }
 
 func (a *app) agentFlags(command *cobra.Command) {

@@ -35,6 +35,7 @@ that one whose size or time differs is checked against its record.`,
 		Example: `  rollcall ingest /media/HD01
   rollcall ingest /media/HD01 --manifest /media/HD01/checksums.md5 --copy-to /vault/HD01
   rollcall ingest /media/HD01 --policy ndnp --deep
+  rollcall ingest /media/RESCANS --replaces HD01 --copy-to /vault/HD01
   rollcall ingest --batch transfers.csv --layout uuid`,
 		Args: func(command *cobra.Command, args []string) error {
 			if c.batch != "" {
@@ -46,18 +47,19 @@ that one whose size or time differs is checked against its record.`,
 	}
 	flags := command.Flags()
 	flags.Var(value(&c.options.Drive, parseDriveName), "drive", "`name` of the drive (default: the last element of PATH)")
+	flags.Var(value(&c.options.Replaces, parseWords), "replaces", "PATH has re-scans and late frames for the drive of this `name`, at the same paths")
 	c.analysis.add(command)
 	filterFlags(command, &c.options.Filter)
 	flags.StringVar(&c.options.Manifest.Path, "manifest", "", "compare with the vendor's checksum `list`, or with the lists and sidecars in a\nfolder; a bag needs no flag")
 	flags.Var(value(&c.options.Manifest.Originator, parseWords), "vendor", "`name` of whoever made the list, for the record")
 	listFlags(command, &c.options.Manifest)
 	flags.StringVar(&c.options.CopyTo.Root, "copy-to", "", "write a verified copy of each file to this `folder`, from the same read")
-	flags.Var(value(&c.options.CopyTo.Name, parseDriveName), "as", "drive `name` for that folder (default: its last element)")
+	flags.Var(value(&c.options.CopyTo.Name, parseDriveName), "as", "drive `name` for that folder (default: its last element, and the one before it if that is taken)")
 	layoutFlag(command, &c.options.CopyTo)
 	flags.StringVar(&c.batch, "batch", "", "take in each row of a CSV `sheet` with columns source, destination and arrange:…")
 	a.recordingFlags(command, &c.options.Options)
-	c.distribute.add(command, "batch", "copy-to", "manifest")
-	for _, flag := range []string{"drive", "copy-to", "as", "manifest"} {
+	c.distribute.add(command, "batch", "copy-to", "manifest", "replaces")
+	for _, flag := range []string{"drive", "copy-to", "as", "manifest", "replaces"} {
 		command.MarkFlagsMutuallyExclusive("batch", flag)
 	}
 	return command
@@ -129,7 +131,10 @@ func (c *ingestCommand) checkSources(transfers []pipeline.Transfer) error {
 func (c *ingestCommand) tell(s *summaryText) {
 	s.out.line("Recorded %s%s %s.", units.Plural(s.Added, "new file"), s.onDrives(), s.effort())
 	s.lineIf(s.AlreadyRecorded, "Already recorded, and not read again: %s.", units.Plural(s.AlreadyRecorded, "file"))
-	s.lineIf(s.Files-s.Added, "Checked or tried besides: %s.", units.Plural(s.Files-s.Added, "file"))
+	s.lineIf(s.Replaced, "Of those, re-scans that supersede a frame: %s.", units.Count(s.Replaced))
+	s.lineIf(s.Resent, "Delivered again unchanged, and recorded as copies: %s.", units.Plural(s.Resent, "file"))
+	others := s.Files - s.Added - s.Resent
+	s.lineIf(others, "Also looked at, with no new record: %s.", units.Plural(others, "file"))
 	s.copies()
 	s.leftOut()
 	s.lineIf(s.New, "Not in the checksum list: %s.", units.Plural(s.New, "file"))
@@ -139,10 +144,14 @@ func (c *ingestCommand) tell(s *summaryText) {
 	if s.verdict("No problems") {
 		s.next("%s proves that every byte is still there", s.command("verify"+s.driveFlag()))
 	}
-	if s.Malformed+s.Invalid+s.Rejected > 0 {
-		s.next("the faulty files are recorded too; %s lists them", s.command("list --problems"+s.driveFlag()))
+	if s.Replaced > 0 {
+		s.carryHint()
 	}
-	if c.options.Manifest.Path != "" && s.Changed+s.Missing > 0 {
+	if s.Malformed+s.Invalid+s.Rejected > 0 {
+		s.next("%s lists the faulty files, and what to do", s.command("list --problems"+s.driveFlag()))
+	}
+	if c.options.Manifest.Path != "" && s.Changed+s.Missing > s.Offered {
+		s.offerHint()
 		s.next("ask the vendor for the files that differ from the list or were not delivered")
 		s.accessRemedies()
 		return

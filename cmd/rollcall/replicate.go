@@ -36,7 +36,7 @@ the copies that are gone.`,
 	flags := command.Flags()
 	flags.StringVar(&options.Drive, "drive", "", "`name` of the drive to copy")
 	flags.StringVar(&options.To.Root, "to", "", "the `folder` for the copies, which becomes a drive of the catalogue")
-	flags.Var(value(&options.To.Name, parseDriveName), "as", "drive `name` for that folder (default: its last element)")
+	flags.Var(value(&options.To.Name, parseDriveName), "as", "drive `name` for that folder (default: its last element, and the one before it if that is taken)")
 	layoutFlag(command, &options.To)
 	a.recordingFlags(command, &options.Options)
 	a.completeDrives(command)

@@ -60,7 +60,7 @@ func (a *app) root() *cobra.Command {
 	}{
 		{"Take in and check:", []*cobra.Command{a.ingest(), a.verify(), a.inspect(), a.check()}},
 		{"Look at the catalogue:", []*cobra.Command{reader(a.status()), reader(a.list()), reader(a.show()), reader(a.log())}},
-		{"Keep and repair copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept()}},
+		{"Keep and repair copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept(), a.reject(), a.drive()}},
 		{"Exchange records:", []*cobra.Command{a.record(), reader(a.export()), a.importRecords(), reader(a.migrate())}},
 		{"Report and plan:", []*cobra.Command{reader(a.report()), reader(a.bench())}},
 		{"Upkeep:", []*cobra.Command{reader(a.audit()), a.signatures(), a.reidentify(), a.compact(), a.worker(), a.notify()}},

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -118,7 +119,8 @@ func (s *summaryText) next(format string, args ...any) { s.out.line("Next: "+for
 
 // remedies says what to do about each kind of trouble with recorded copies.
 func (s *summaryText) remedies() {
-	if s.Changed+s.Missing > 0 {
+	s.offerHint()
+	if s.Changed+s.Missing > s.Offered {
 		s.next("%s restores files from another copy; %s records a change that was meant", s.command("repair"), "`rollcall accept`")
 	}
 	if s.Moved > 0 {
@@ -131,10 +133,28 @@ func (s *summaryText) accessRemedies() {
 	if s.Offline > 0 {
 		s.next("mount what is offline; if it is at a new place, run %s", s.command("verify --drive NAME --at PATH"))
 	}
-	if s.Unreadable+s.Unstable+s.NotCopied+s.Busy > 0 {
-		s.next("deal with the causes given above, then run the same command again")
+	if s.Unreadable+s.Unstable > 0 {
+		s.next("check the disk, its cable and the permissions, then run this again")
+	}
+	if s.NotCopied > 0 {
+		s.next("make room at the destination, or move what is in the way, then run this again")
+	}
+	if s.Busy > 0 {
+		s.next("run this again when the other run has ended, or give it a longer --wait")
 	}
 }
+
+func (s *summaryText) offerHint() {
+	if s.Offered > 0 {
+		s.next("%s takes in a re-scan, which repair leaves alone", s.command("accept change PATH --reason TEXT"))
+	}
+}
+
+func (s *summaryText) carryHint() {
+	s.next("%s carries re-scans to each drive of copies", s.command("replicate"+cmp.Or(s.driveFlag(), " --drive NAME")+" --to FOLDER"))
+}
+
+func (s *summaryText) dryRun() { s.out.line("This was a dry run: nothing was recorded.") }
 
 func coreSetHint(unidentified int64) string {
 	return fmt.Sprintf("Not identified: %s. Only the core set of signatures is in use; `rollcall signatures update` installs all of PRONOM.",

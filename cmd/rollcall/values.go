@@ -102,6 +102,22 @@ func parseWords(text string) (string, error) {
 	return text, nil
 }
 
+// parseSite accepts nothing too, which takes a drive's site away.
+func parseSite(text string) (string, error) {
+	if text = strings.TrimSpace(text); text == "" {
+		return "", nil
+	}
+	return parseWords(text)
+}
+
+// optional makes a flag's value nil unless it is given.
+func optional[T any](parse func(string) (T, error)) func(string) (*T, error) {
+	return func(text string) (*T, error) {
+		v, err := parse(text)
+		return &v, err
+	}
+}
+
 // maxDriveName, in bytes, is what a file system allows a folder's name.
 const maxDriveName = 255
 

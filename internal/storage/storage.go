@@ -135,6 +135,8 @@ const (
 	Staging = ".rollcall-partial"
 	// Quarantine holds what a repair replaced.
 	Quarantine = ".rollcall-damaged"
+	// Replaced holds what a re-scan replaced.
+	Replaced = ".rollcall-replaced"
 )
 
 // ErrNotRegular is the error for a link, folder, pipe or device where a file was expected.

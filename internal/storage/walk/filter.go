@@ -11,7 +11,9 @@ import (
 )
 
 // isOwn reports whether a name at the top of a volume is rollcall's, and so no part of the collection.
-func isOwn(name string) bool { return name == storage.Staging || name == storage.Quarantine }
+func isOwn(name string) bool {
+	return name == storage.Staging || name == storage.Quarantine || name == storage.Replaced
+}
 
 // litter is what operating systems leave on a drive, in lower case. docs/commands.md lists it.
 var litter = []string{

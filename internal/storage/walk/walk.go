@@ -39,7 +39,7 @@ const (
 	Special  Reason = iota // a link, pipe, socket or device
 	Litter                 // see IsLitter
 	Excluded               // by the filter's globs
-	Own                    // rollcall's staging or quarantine folder
+	Own                    // one of rollcall's own folders
 )
 
 // Join returns the path of an entry.

@@ -38,6 +38,9 @@ type Analysis struct {
 	// installed: a file that only they could have judged is Unchecked.
 	Validators       []*validator.Tool
 	AbsentValidators []string
+
+	// inherited is set if the policy is a delivery's, which need not apply to its re-scans.
+	inherited bool
 }
 
 // Analyzer applies an Analysis within one job.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/characterize"
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/query"
@@ -47,9 +49,13 @@ func (a *Analyzer) Describe(f *File) (history.File, job.Result) {
 	return record, resultOf(f.Path, object, complete)
 }
 
-// StatusOf is the status that a file's validity and findings give it.
+// StatusOf is the status that a file's validity and findings give it. A fault that
+// has been accepted gives none.
 func StatusOf(t premis.Technical) job.Status {
-	return cmp.Or(job.Status(query.Fault(t.Validity, history.HasError(t.Findings))), job.OK)
+	if history.HasError(t.Findings) && !slices.ContainsFunc(t.Findings, premis.Finding.Fails) {
+		return job.OK
+	}
+	return cmp.Or(job.Status(query.FaultOf(t)), job.OK)
 }
 
 func resultOf(path string, object *premis.Object, complete bool) job.Result {
@@ -87,7 +93,7 @@ func (a *Analyzer) Reviews() bool { return a.Policy != nil || len(a.examinations
 // NeedsExamining reports whether the analysis asks for more than a recorded file has had. To
 // pass it over would be to call it good without having looked.
 func (a *Analyzer) NeedsExamining(h *sink.Holding) bool {
-	if h.Premis == nil || len(h.Premis.Characteristics) == 0 {
+	if h.Premis == nil || len(h.Premis.Characteristics) == 0 || h.SupersededBy != uuid.Nil {
 		return false
 	}
 	had := h.Premis.Technical().Examined
@@ -97,7 +103,7 @@ func (a *Analyzer) NeedsExamining(h *sink.Holding) bool {
 // Review brings a recorded file's verdict up to date with the policy, and with a new examination
 // unless f is nil. The result has findings only if they are news or damage.
 func (a *Analyzer) Review(e *history.Entry, h *sink.Holding, f *File) job.Result {
-	if h.Premis == nil || len(h.Premis.Characteristics) == 0 {
+	if h.Premis == nil || len(h.Premis.Characteristics) == 0 || h.SupersededBy != uuid.Nil {
 		return job.Result{Path: h.Path, Status: job.OK}
 	}
 	complete := true

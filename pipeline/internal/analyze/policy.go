@@ -30,6 +30,12 @@ func (a *Analyzer) applyPolicy(path string, object *premis.Object) (judged []his
 		a.outsidePolicy.Add(1)
 	}
 	earlier := slices.DeleteFunc(slices.Clone(t.Findings), func(f premis.Finding) bool { return !hasPrefix(policyPrefix)(f) })
+	findings = slices.Clone(findings)
+	for i, f := range findings {
+		if same := slices.IndexFunc(earlier, func(old premis.Finding) bool { return SameFinding(old, f) }); same >= 0 {
+			findings[i].Accepted = earlier[same].Accepted
+		}
+	}
 	changed = t.Policy != name || !slices.EqualFunc(earlier, findings, SameFinding)
 	t.Findings, t.Policy = append(slices.DeleteFunc(slices.Clone(t.Findings), hasPrefix(policyPrefix)), findings...), name
 	return judged, changed
@@ -37,7 +43,7 @@ func (a *Analyzer) applyPolicy(path string, object *premis.Object) (judged []his
 
 // UnusedPolicy keeps a policy that left out every file from passing for one that was met.
 func (a *Analyzer) UnusedPolicy() (result job.Result, unused bool) {
-	if a.outsidePolicy.Load() == 0 || a.underPolicy.Load() > 0 {
+	if a.inherited || a.outsidePolicy.Load() == 0 || a.underPolicy.Load() > 0 {
 		return result, false
 	}
 	return job.Result{List: "policy " + a.Policy.Name(), Status: job.Unchecked, Message: "it applied to no file"}, true

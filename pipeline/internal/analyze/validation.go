@@ -45,7 +45,9 @@ func (a *Analyzer) validate(ctx context.Context, f *File) ([]verdict, error) {
 }
 
 // ValidatorNames lists the outside validators that were asked for, installed or not.
-func (a *Analyzer) ValidatorNames() (names []string) {
+func (a *Analyzer) ValidatorNames() []string { return a.validatorNames() }
+
+func (a Analysis) validatorNames() (names []string) {
 	for _, tool := range a.Validators {
 		names = append(names, tool.Name())
 	}
@@ -61,11 +63,11 @@ func (a *Analyzer) Flags() string {
 }
 
 // examinations lists what was asked for beyond the usual, as premis.Technical.Examined does.
-func (a *Analyzer) examinations() []string {
+func (a Analysis) examinations() []string {
 	if a.Deep {
-		return append([]string{"deep"}, a.ValidatorNames()...)
+		return append([]string{deep}, a.validatorNames()...)
 	}
-	return a.ValidatorNames()
+	return a.validatorNames()
 }
 
 // judge merges an examination into a record. A verdict only ever gets worse, except that

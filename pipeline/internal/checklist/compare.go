@@ -63,6 +63,16 @@ func (l Listing) Compare(e *history.Entry, c *sink.Copy, read stream.Outcome, re
 	return result
 }
 
+// Matches reports whether the list has the file as it was read.
+func (l Listing) Matches(read stream.Outcome) bool {
+	return l.entry != nil && l.entry.Check(read.Digests, read.Info.Size).Outcome == manifest.Match
+}
+
+// Contradicts reports whether the list has other bytes for the file.
+func (l Listing) Contradicts(read stream.Outcome) bool {
+	return l.entry != nil && l.entry.Check(read.Digests, read.Info.Size).Outcome == manifest.Mismatch
+}
+
 // event returns a fixity check against the list, and the key by which a rerun knows it.
 func (l *Matched) event(e *history.Entry, listed *manifest.Entry, status job.Status, message string) (premis.Event, string) {
 	text := premis.NameText(fmt.Sprintf("compared with %s, line %d (%s)", listed.Source, listed.Line, l.list.Kind))
@@ -76,10 +86,18 @@ func (l *Matched) event(e *history.Entry, listed *manifest.Entry, status job.Sta
 
 // Finish accounts for the entries that an ingest's walk did not come to: files that were never
 // delivered, and listed litter. Only if the walk saw every folder does a file's absence go on record.
-func (l *Matched) Finish(ctx context.Context, run *job.Run, group *stream.Group, d *drives.Drive, filter walk.Filter, sawAll bool) error {
+func (l *Matched) Finish(ctx context.Context, run *job.Run, catalogue sink.Catalogue, group *stream.Group, d *drives.Drive, filter walk.Filter, sawAll bool) error {
 	for listed, path := range l.unvisited() {
 		if walk.Excludes(filter, path) || d.IsAway(path) || !listed.Found && slices.Contains(d.Settings.WrittenOff, premis.NameText(path)) {
 			continue
+		}
+		if !listed.Found {
+			// It may have come on another drive of the delivery, or been moved from this one.
+			if arrived, err := sink.HasArrived(ctx, catalogue, d.Drive, path); err != nil {
+				return err
+			} else if arrived {
+				continue
+			}
 		}
 		if err := l.checkEntry(ctx, run, group, d.Volume, d.Name, path, listed); err != nil {
 			return err

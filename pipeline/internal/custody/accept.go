@@ -1,6 +1,7 @@
 package custody
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,7 +22,7 @@ type Decision string
 
 // The decisions.
 const (
-	// Move is a new name on the same drive.
+	// Move is a new name, on the same drive or on another.
 	Move Decision = "move"
 	// Change is new content, or content that differs from the vendor's list, and is wanted.
 	Change Decision = "change"
@@ -29,17 +30,23 @@ const (
 	Deaccession Decision = "deaccession"
 	// Problem is an open problem of a drive, a folder or a list that is to stay as it is.
 	Problem Decision = "problem"
+	// Fault is a faulty file that is kept, as the best that can be had.
+	Fault Decision = "fault"
+	// Reject is a frame that a person finds unacceptable.
+	Reject Decision = "reject"
 )
 
 // AcceptOptions say what is accepted, why, and by whom.
 type AcceptOptions struct {
 	job.Options
-	// Analysis is for the new object of a Change.
+	// Analysis is for the new object of a Change, on top of what its delivery was held to.
 	analyze.Analysis
 	Decision Decision
 	// Subject is a file, a folder or a drive. A file given by its id stands for those of its
 	// copies that the decision fits.
 	Subject query.Subject
+	// More are further subjects of a Fault or a Reject.
+	More []query.Subject
 	// To is where a file or folder has moved. Empty is where a sweep found it.
 	To             string
 	Reason, Person string
@@ -47,18 +54,27 @@ type AcceptOptions struct {
 	Code string
 	// Force lets a Change put a faulty file in the place of a sound one.
 	Force bool
+	// AllCopies extends a Deaccession to the copies on other drives.
+	AllCopies bool
+	// DryRun reports the same, and records nothing.
+	DryRun bool
 }
 
-// acceptance is a decision at one path.
+// acceptance is a decision about the copies at one path.
 type acceptance struct {
 	run       *job.Run
 	catalogue sink.Catalogue
+	by        *decider
 	options   AcceptOptions
 	place     query.Subject
 
 	drive    *drives.Drive
 	recorder *job.Recorder
-	analyzer *analyze.Analyzer
+	// target is set for a move to another drive, and targetPath is the place there.
+	target     *drives.Drive
+	targetPath string
+	// analyzers has one for each standard that a changed file is held to.
+	analyzers map[string]*analyze.Analyzer
 }
 
 // Accept is the work of pipeline.Accept.
@@ -66,28 +82,38 @@ func Accept(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 	if strings.TrimSpace(options.Reason) == "" || strings.TrimSpace(options.Person) == "" {
 		return errors.New("a decision needs a reason and a person")
 	}
-	a := acceptance{run: run, catalogue: catalogue, options: options}
-	if options.Decision == Problem {
-		return a.acceptProblems(ctx)
+	by := newDecider(run, catalogue, "accept", options.Reason, options.Person, options.DryRun)
+	defer by.close()
+	a := acceptance{run: run, catalogue: by.catalogue, by: by, options: options, analyzers: map[string]*analyze.Analyzer{}}
+	switch s := options.Subject; options.Decision {
+	case Problem:
+		return by.acceptProblems(ctx, options.Code, s)
+	case Fault, Reject:
+		return by.judge(ctx, options.Decision, append([]query.Subject{s}, options.More...))
+	case Move:
+		return a.atEachPlace(ctx, "no sweep has found it moved, so say where it is now")
+	case Change:
+		return a.atEachPlace(ctx, "no check has found it changed; run `rollcall verify` first")
+	case Deaccession:
+		if s.Undelivered {
+			return by.writeOff(ctx, s)
+		}
+		if options.AllCopies || s.Drive.ID == 0 {
+			return by.deaccessionFiles(ctx, s, options.AllCopies)
+		}
+		return a.atEachPlace(ctx, "no copy of it is on record there (--all-copies takes those on other drives)")
 	}
-	unfit, known := map[Decision]string{
-		Move:        "no sweep has found it moved, so say where it is now",
-		Change:      "no check has found it changed; run `rollcall verify` first",
-		Deaccession: "no copy of it is on record",
-	}[options.Decision]
-	if !known {
-		return fmt.Errorf("unknown decision %q: choose %s, %s, %s or %s", options.Decision, Move, Change, Deaccession, Problem)
-	}
-	places, err := placesOf(ctx, catalogue, options.Subject)
+	return fmt.Errorf("unknown decision %q: choose %s, %s, %s, %s, %s or %s", options.Decision, Move, Change, Deaccession, Problem, Fault, Reject)
+}
+
+func (a *acceptance) atEachPlace(ctx context.Context, unfit string) error {
+	places, err := placesOf(ctx, a.catalogue, a.options.Subject)
 	if err != nil {
 		return err
 	}
-	if len(places) == 0 && options.Decision == Deaccession {
-		return a.deaccessionUnplaced(ctx)
-	}
 	nothing := fmt.Errorf("nothing to accept: %s", unfit)
 	for _, a.place = range places {
-		fits := a.place.Undelivered && options.Decision == Deaccession
+		fits := false
 		if err := a.eachFitting(ctx, func(*sink.Holding) error { fits = true; return nil }); err != nil {
 			return err
 		}
@@ -97,6 +123,9 @@ func Accept(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 				return err
 			}
 		}
+	}
+	for _, analyzer := range a.analyzers {
+		analyzer.ReportUnusedPolicy()
 	}
 	return nothing
 }
@@ -146,39 +175,33 @@ func (a *acceptance) eachFitting(ctx context.Context, do func(*sink.Holding) err
 }
 
 func (a *acceptance) decideAll(ctx context.Context) (err error) {
-	if a.options.Decision == Deaccession {
-		// The drive need not be at hand: it may be the very thing that is gone.
-		a.drive, err = drives.Lock(ctx, a.run, a.catalogue, a.place.Drive.Name)
+	defer a.by.close()
+	if err := a.findTarget(ctx); err != nil {
+		return err
+	}
+	if a.options.Decision == Deaccession || a.target != nil {
+		a.drive, err = a.by.lock(ctx, a.place.Drive.ID)
 	} else {
-		a.drive, err = drives.Attach(ctx, a.run, a.catalogue, a.place.Drive.Name, drives.Search{})
+		a.drive, err = a.by.attach(ctx, a.place.Drive.Name)
 	}
 	if err != nil {
 		return err
 	}
-	defer a.drive.Close()
-	if a.analyzer, err = analyze.New(a.run, a.options.Analysis); err != nil {
+	err = a.by.record(ctx, a.drive.Drive, func(recorder *job.Recorder) error {
+		a.recorder = recorder
+		return a.eachFitting(ctx, func(h *sink.Holding) error { return a.decide(ctx, h) })
+	})
+	if err != nil || a.options.Decision != Deaccession && a.target == nil {
 		return err
 	}
-	if a.recorder, err = a.run.Record(ctx, a.catalogue, "accept", a.drive.Drive); err != nil {
-		return err
-	}
-	if a.place.Undelivered {
-		return a.writeOff(ctx)
-	}
-	if err = a.eachFitting(ctx, func(h *sink.Holding) error { return a.decide(ctx, h) }); err == nil {
-		a.analyzer.ReportUnusedPolicy()
-	}
-	if err := a.recorder.Close(ctx, err); err != nil || a.options.Decision != Deaccession {
-		return err
-	}
-	return a.closeEmptied(ctx)
+	return a.by.closeEmptied(ctx)
 }
 
 func (a *acceptance) decide(ctx context.Context, h *sink.Holding) error {
 	if a.options.Decision == Deaccession {
-		return a.deaccession(h)
+		return a.deaccession(ctx, h)
 	}
-	return a.run.Pool.Do(ctx, a.drive.Volume.Device(), func(slot *stream.Slot) error {
+	return a.run.Pool.Do(ctx, cmp.Or(a.target, a.drive).Volume.Device(), func(slot *stream.Slot) error {
 		if a.options.Decision == Move {
 			return a.move(ctx, slot, h)
 		}
@@ -186,10 +209,9 @@ func (a *acceptance) decide(ctx context.Context, h *sink.Holding) error {
 	})
 }
 
-// event returns an event that carries the reason and the person.
 func (a *acceptance) event(e *history.Entry, kind premis.EventType, detail premis.Detail) premis.Event {
-	detail.Drive = a.place.Drive.Name
-	return premis.Event{Type: kind, Details: history.Details(a.options.Reason, detail), Agents: e.By(premis.Person(a.options.Person), premis.Authorizer)}
+	detail.Drive = a.drive.Name
+	return a.by.event(e, kind, detail)
 }
 
 func (a *acceptance) nameOf(path string) string { return premis.NameText(a.drive.Path(path)) }

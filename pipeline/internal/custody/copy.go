@@ -14,6 +14,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -26,7 +27,10 @@ import (
 // it, and in any case Discard it. A nil one does nothing.
 type Copying struct {
 	target *Target
+	from   *drives.Drive
 	path   string
+	// old is set if the copy takes the place of an earlier scan.
+	old *oldScan
 	// draft is nil where a file has the name already. That file is adopted if it is the same.
 	draft storage.Draft
 	made  stream.Outcome
@@ -41,21 +45,35 @@ var (
 	errDiffers   = errors.New("what was read back differs from what was written: suspect the disk, cable or memory")
 )
 
-// Begin starts the copy of an object. It returns an error only if the catalogue fails.
-func (t *Target) Begin(ctx context.Context, id uuid.UUID, sourcePath string) (*Copying, error) {
-	c, v := &Copying{target: t, path: t.pathFor(id, sourcePath)}, t.Drive.Volume
+// Begin starts the copy of a new object, which is to supersede another unless that is uuid.Nil.
+// It returns an error only if the catalogue fails.
+func (t *Target) Begin(ctx context.Context, id, supersedes uuid.UUID, sourcePath string) (*Copying, error) {
+	return t.begin(ctx, t.source, id, supersedes, sourcePath)
+}
+
+func (t *Target) begin(ctx context.Context, from *drives.Drive, id, supersedes uuid.UUID, sourcePath string) (*Copying, error) {
+	c, v := &Copying{target: t, from: from, path: t.pathFor(id, sourcePath)}, t.Drive.Volume
 	other, err := query.CopyAt(ctx, t.catalogue, t.Drive.ID, c.path)
 	if err := cmp.Or(err, t.markUnfinished(ctx)); err != nil {
 		return nil, err
 	}
-	switch info, absent := v.Stat(c.path); {
-	case other != nil:
-		c.failure = fmt.Errorf("that path is on record for another object, %s", other.Object)
+	info, absent := v.Stat(c.path)
+	if other != nil || absent == nil || supersedes != uuid.Nil || from != t.source || from.Settings.Replaces != uuid.Nil {
+		if c.old, err = t.findOldScan(ctx, id, supersedes, c.path, other == nil && absent == nil); err != nil {
+			return nil, err
+		}
+	}
+	if c.old != nil {
+		c.path = c.old.Path
+	}
+	switch {
 	case t.Drive.IsAway(c.path):
 		c.failure = errors.New("the disk that belongs there is not mounted")
-	case absent != nil:
+	case other != nil && c.old == nil:
+		c.failure = errors.New("the copy of another file is there (give each delivery a folder of its own, or use --layout uuid)")
+	case c.old != nil || absent != nil:
 		c.draft = t.writer.Create(c.path)
-	case v.SharesBytes(c.path, t.source.Volume, sourcePath):
+	case v.SharesBytes(c.path, from.Volume, sourcePath):
 		c.failure = errors.New("the file there is a hard link to the source, not a copy of it")
 	case info.Linked:
 		var linked string
@@ -86,7 +104,9 @@ func (c *Copying) Finish(ctx context.Context, slot *stream.Slot, source stream.O
 		return nil
 	}
 	v := c.target.Drive.Volume
-	if c.draft == nil {
+	if c.old != nil {
+		c.failure = c.replaceOld(ctx, slot, source)
+	} else if c.draft == nil {
 		if c.made, c.failure = readBack(ctx, slot, v, c.path, source); errors.Is(c.failure, errDiffers) {
 			c.failure = errNameTaken
 		} else if c.failure == nil {
@@ -128,16 +148,14 @@ func (c *Copying) Note(e *history.Entry, source sink.Copy) {
 		return
 	}
 	t, d := c.target, c.target.Drive
-	from, to := premis.NameText(t.source.Path(source.Path)), premis.NameText(d.Path(c.path))
+	from, to := premis.NameText(c.from.Path(source.Path)), premis.NameText(d.Path(c.path))
 	if c.failure != nil {
-		t.run.Report(job.Result{Drive: t.source.Name, Path: source.Path, Status: job.NotCopied, Message: to + ": " + c.failure.Error()})
+		t.run.Report(job.Result{Drive: c.from.Name, Path: source.Path, Status: job.NotCopied, Message: to + ": " + c.failure.Error()})
 		return
 	}
-	made := sink.Copy{
-		ID: c.again, Drive: d.ID, Object: source.Object, Path: c.path, Size: c.made.Info.Size, Modified: c.made.Info.Modified,
-		State: sink.OK, Dispute: source.Dispute, Waived: source.Waived, Checked: d.CheckTime, Good: d.CheckTime,
-	}
-	if c.again != 0 {
+	c.noteOld(e)
+	made := checkedCopy(d, c.path, source, c.made)
+	if made.ID = c.again; c.again != 0 {
 		e.Updates = append(e.Updates, made)
 	} else {
 		e.Copies = append(e.Copies, made)
@@ -155,6 +173,14 @@ func (c *Copying) Note(e *history.Entry, source sink.Copy) {
 	})
 }
 
+// checkedCopy returns a further copy of a source, which has just been read.
+func checkedCopy(d *drives.Drive, path string, source sink.Copy, read stream.Outcome) sink.Copy {
+	return sink.Copy{
+		Drive: d.ID, Object: source.Object, Path: path, Size: read.Info.Size, Modified: read.Info.Modified,
+		State: sink.OK, Dispute: source.Dispute, Waived: source.Waived, Checked: d.CheckTime, Good: d.CheckTime,
+	}
+}
+
 // replication records bytes that were written and then read back.
 func replication(text string, transfer premis.Detail, readBack stream.Outcome) premis.Event {
 	transfer.Cache = readBack.Bypass
@@ -170,8 +196,8 @@ func CheckAndCopy(ctx context.Context, slot *stream.Slot, e *history.Entry, sour
 	var copying *Copying
 	if h := source.Holding; t != nil && h.Also {
 		copying, err = t.beginAgain(ctx, slot, e, h)
-	} else if t != nil {
-		copying, err = t.Begin(ctx, h.Object, h.Path)
+	} else if t != nil && h.SupersededBy == uuid.Nil {
+		copying, err = t.begin(ctx, source.Drive, h.Object, uuid.Nil, h.Path)
 	}
 	if err != nil {
 		return check, r, err

@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
@@ -17,10 +19,11 @@ import (
 )
 
 // Has reports whether the target has a copy of a source's file that needs no work. The catalogue's
-// word is not enough: the file must be there, with the size and time on record.
+// word is not enough: the file must be there, with the size and time on record. A file that has
+// been replaced needs no copy.
 func (t *Target) Has(ctx context.Context, h *sink.Holding) (bool, error) {
 	if !h.Also {
-		return false, nil
+		return h.SupersededBy != uuid.Nil, nil
 	}
 	suspect, err := t.suspectCopy(ctx, h)
 	return suspect == nil, err
@@ -43,7 +46,7 @@ func (t *Target) suspectCopy(ctx context.Context, h *sink.Holding) (*sink.Holdin
 			}
 		}
 		if c.State == sink.Missing || errors.Is(err, fs.ErrNotExist) || differs && c.State == sink.OK {
-			return &sink.Holding{Copy: c, Fixity: h.Fixity}, nil
+			return &sink.Holding{Copy: c, Parent: h.Parent, Fixity: h.Fixity}, nil
 		}
 	}
 	return nil, err
@@ -56,7 +59,7 @@ func (t *Target) beginAgain(ctx context.Context, slot *stream.Slot, e *history.E
 	if suspect == nil {
 		return nil, err
 	}
-	held := fixity.Copy{Run: t.run, Drive: t.Drive, Holding: suspect}
+	held := fixity.Copy{Run: t.run, Drive: t.Drive, Holding: suspect, Catalogue: t.catalogue}
 	check, err := held.Compare(ctx, slot, digests.Cheapest(held.Recorded()), nil)
 	if err != nil {
 		return nil, err
@@ -70,7 +73,7 @@ func (t *Target) beginAgain(ctx context.Context, slot *stream.Slot, e *history.E
 	case job.Missing:
 		link := sink.Problem{Code: query.HardLink, Path: suspect.Path}
 		e.Resolutions = append(e.Resolutions, sink.Resolution{Drive: t.Drive.ID, Code: link.Code, Key: link.Key(), Before: e.At})
-		return &Copying{target: t, path: suspect.Path, again: suspect.ID, draft: t.writer.Create(suspect.Path)}, nil
+		return &Copying{target: t, from: t.source, path: suspect.Path, again: suspect.ID, draft: t.writer.Create(suspect.Path)}, nil
 	case job.OK:
 		if link, linked, err := fixity.LinkProblem(ctx, t.run, t.catalogue, t.Drive, suspect.Path, suspect.Copy); err != nil {
 			return nil, err
@@ -91,22 +94,27 @@ func (t *Target) markUnfinished(ctx context.Context) error {
 	t.marking.Do(func() {
 		e := t.run.NewEntry()
 		job.Raise(e, t.Drive.Drive, sink.Problem{Code: query.CopyUnfinished, Source: t.source.Name},
-			job.Result{Message: "the copying of drive " + t.source.Name + " was stopped, or left files out"})
+			job.Result{Message: unfinishedCopy(t.source.Name)})
 		t.marked, t.markErr = true, t.run.CommitProblems(ctx, t.catalogue, e)
 	})
 	return t.markErr
 }
 
-// Settle closes the problem of an unfinished copy once the target has every recorded file that was
-// asked for, now or before. The run's records must be committed.
+func unfinishedCopy(source string) string {
+	return "the copying of drive " + source + " was stopped, or left files out"
+}
+
+// Settle fetches the source's re-scans from other drives. It closes the problem of an unfinished copy
+// once the target has every recorded file that was asked for, now or before. The run's records must be committed.
 func (t *Target) Settle(ctx context.Context, asked walk.Filter) error {
 	if t.wasUnfinished {
 		asked = walk.Filter{}
-	} else if !t.marked {
-		return nil
+	}
+	if complete, err := t.fetchRescans(ctx, asked); !complete || !t.marked && !t.wasUnfinished {
+		return err
 	}
 	for h, err := range t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.source.ID, AlsoOn: []int64{t.Drive.ID}}) {
-		if err != nil || !h.Also && !walk.Excludes(asked, h.Path) {
+		if err != nil || !h.Also && h.SupersededBy == uuid.Nil && !walk.Excludes(asked, h.Path) {
 			return err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
@@ -26,6 +27,9 @@ type ReplicateOptions struct {
 func Replicate(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options ReplicateOptions) error {
 	if options.To.Root == "" {
 		return errors.New("no destination is named")
+	}
+	if found, err := query.SelectDrives(ctx, catalogue, options.Drive); err == nil && found[0].Settings.Ended != "" {
+		return fmt.Errorf("drive %s has been %s: copy from a drive that has its files", options.Drive, found[0].Settings.Ended)
 	}
 	source, err := drives.Attach(ctx, run, catalogue, options.Drive, drives.Search{})
 	if err != nil {
@@ -60,7 +64,10 @@ func Replicate(ctx context.Context, run *job.Run, catalogue sink.Catalogue, opti
 	if err := recorder.Close(ctx, err); err != nil {
 		return err
 	}
-	return cmp.Or(t.Settle(ctx, walk.Filter{}), t.ReportKnown(ctx))
+	if err := t.Settle(ctx, walk.Filter{}); err != nil {
+		return err
+	}
+	return t.ReportKnown(ctx)
 }
 
 func (t *Target) copyAll(ctx context.Context, group *stream.Group, recorder *job.Recorder) error {
@@ -72,6 +79,9 @@ func (t *Target) copyAll(ctx context.Context, group *stream.Group, recorder *job
 		switch {
 		case err != nil || !has && t.source.IsAway(h.Path):
 			return err
+		case has && !h.Also: // it has been replaced
+			t.run.Advance(1, h.Size)
+			return nil
 		case has:
 			t.run.Advance(1, h.Size)
 			t.run.Count(func(s *job.Summary) { s.AlreadyCopied++ })
@@ -81,15 +91,21 @@ func (t *Target) copyAll(ctx context.Context, group *stream.Group, recorder *job
 			return nil
 		}
 		return group.Go(t.source.Volume.Device(), func(slot *stream.Slot) error {
-			e := t.run.NewEntry()
-			check, result, err := CheckAndCopy(ctx, slot, e, fixity.Copy{Run: t.run, Drive: t.source, Holding: h}, 0, t)
-			if err != nil {
-				return err
-			}
-			e.Updates = append(e.Updates, h.Copy)
-			return recorder.Finish(e, result, check.Read.Info.Size)
+			_, err := t.copyOne(ctx, slot, recorder, t.source, h)
+			return err
 		})
 	})
+}
+
+// copyOne reports whether it made a new copy.
+func (t *Target) copyOne(ctx context.Context, slot *stream.Slot, recorder *job.Recorder, from *drives.Drive, h *sink.Holding) (bool, error) {
+	e := t.run.NewEntry()
+	check, result, err := CheckAndCopy(ctx, slot, e, fixity.Copy{Run: t.run, Drive: from, Holding: h, Catalogue: t.catalogue}, 0, t)
+	if err != nil {
+		return false, err
+	}
+	e.Updates = append(e.Updates, h.Copy)
+	return len(e.Copies) > 0, recorder.Finish(e, result, check.Read.Info.Size)
 }
 
 // reportUnrecorded names what is on the source and was left behind.

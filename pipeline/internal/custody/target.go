@@ -32,7 +32,7 @@ const (
 // Destination is where copies go. It becomes a drive of the catalogue.
 type Destination struct {
 	Root string
-	// Name is the drive's name. Empty is the last element of Root.
+	// Name is the drive's name. Empty is the last element of Root, and the one before it if that is taken.
 	Name string
 	// Layout is MirrorLayout or UUIDLayout. Empty is the one that the drive has, or else the mirror.
 	Layout string
@@ -114,6 +114,7 @@ func mayWriteTo(ctx context.Context, run *job.Run, store sink.DriveStore, to Des
 	if err != nil {
 		return err
 	}
+	all = slices.DeleteFunc(all, func(d sink.Drive) bool { return d.Settings.Ended != "" })
 	for _, d := range all {
 		if d.Settings.Layout == "" && (d.Name == to.Name || paths.Overlap(d.Root, to.Root) && drives.KeepsIdentity(run, d)) {
 			return errSource(to, d)

@@ -83,6 +83,8 @@ type slicer struct {
 	drive    sink.Drive
 	runID    int64
 	current  Slice
+	// named is set if the drive was asked for by name.
+	named bool
 	// finished counts the files that workers have dealt with.
 	finished int64
 	// unfinished is set if a slice was given up, or had files that it could not check.
@@ -120,7 +122,10 @@ func follow(ctx context.Context, run *job.Run, store drives.Store, spreader Spre
 	if err := spreader.Start(ctx); err != nil {
 		return err
 	}
-	type loss struct{ drive, why string }
+	type loss struct {
+		of  *slicer
+		why string
+	}
 	var losses []loss
 	lost := map[loss]int64{}
 	err := spreader.Follow(ctx, func(slice Slice, encoded []byte, failure string) error {
@@ -128,7 +133,7 @@ func follow(ctx context.Context, run *job.Run, store drives.Store, spreader Spre
 		run.Count(func(sum *job.Summary) { sum.Queued -= slice.Files })
 		run.Advance(slice.Files, slice.Bytes)
 		if failure != "" {
-			l := loss{drive: s.drive.Name, why: failure}
+			l := loss{of: s, why: failure}
 			if _, seen := lost[l]; !seen {
 				losses = append(losses, l)
 			}
@@ -143,9 +148,9 @@ func follow(ctx context.Context, run *job.Run, store drives.Store, spreader Spre
 		return err
 	})
 	for _, l := range losses {
-		result := job.Result{Drive: l.drive, Status: job.Unchecked, Message: fmt.Sprintf("%s not done: %s", units.Plural(lost[l], "file"), l.why)}
+		result := job.Result{Drive: l.of.drive.Name, Status: job.Unchecked, Message: fmt.Sprintf("%s not done: %s", units.Plural(lost[l], "file"), l.why)}
 		if l.why == NoWorker {
-			err = cmp.Or(err, drives.ReportUnavailable(ctx, run, store, drives.Offline(l.drive, result.Message)))
+			err = cmp.Or(err, drives.ReportAbsent(ctx, run, store, l.of.drive, l.of.named, drives.Offline(result.Drive, result.Message)))
 		} else {
 			run.Report(result)
 		}

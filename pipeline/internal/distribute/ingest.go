@@ -44,20 +44,23 @@ type plannedFile struct {
 
 // Ingest is ingest.Run with the new files read by other machines.
 func Ingest(ctx context.Context, run *job.Run, catalogue sink.Catalogue, path string, options ingest.Options, spreader Spreader) error {
-	if options.Manifest.Path != "" || manifest.IsBag(path) || options.CopyTo.Root != "" {
-		return errors.New("a bag, a checksum list and copies need an ingest on one machine")
+	if options.Manifest.Path != "" || manifest.IsBag(path) || options.CopyTo.Root != "" || options.Replaces != "" {
+		return errors.New("a bag, a checksum list, re-scans and copies need an ingest on one machine")
 	}
 	source, err := ingest.Open(ctx, run, catalogue, path, options)
 	if err != nil {
 		return err
 	}
 	defer source.Close()
+	if source.Drive.Settings.Replaces != uuid.Nil {
+		return errors.New("a drive of re-scans needs an ingest on one machine")
+	}
 	defer run.ExpectTree(ctx, source.Drive.Volume, options.Filter)()
 	in, reading, err := ingest.Begin(ctx, run, catalogue, source)
 	if err != nil {
 		return err
 	}
-	s := &slicer{run: run, spreader: spreader, drive: source.Drive.Drive, runID: in.Recorder.ID()}
+	s := &slicer{run: run, spreader: spreader, drive: source.Drive.Drive, runID: in.Recorder.ID(), named: true}
 	if err = in.Wait(s.planIngest(reading, in, source)); err == nil {
 		err = in.ReportUnusedPolicy()
 	}

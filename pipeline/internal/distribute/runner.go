@@ -3,7 +3,6 @@ package distribute
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -38,7 +37,7 @@ type Runner struct {
 
 // NewRunner must be followed by Close.
 func NewRunner(catalogue sink.Catalogue, options RunnerOptions) (r *Runner, err error) {
-	options.ValidatorLimit = cmp.Or(options.ValidatorLimit, 5*time.Minute)
+	options.ValidatorLimit = cmp.Or(options.ValidatorLimit, analyze.DefaultValidatorLimit)
 	r = &Runner{catalogue: catalogue, options: options, probes: map[mount]probe{}, validators: map[string]*validator.Tool{}}
 	if r.options.Options, r.closePool, err = job.SharePool(options.Options); err != nil {
 		return nil, err
@@ -143,13 +142,8 @@ func (r *Runner) analysisFor(ctx context.Context, t *ingestTask) (a analyze.Anal
 		if r.validators[name] == nil {
 			r.validators[name], err = validator.Open(ctx, name, r.options.ValidatorLimit)
 		}
-		switch {
-		case errors.Is(err, validator.ErrNotInstalled):
-			a.AbsentValidators, err = append(a.AbsentValidators, name), nil
-		case err != nil:
+		if a, err = analyze.WithValidator(a, name, r.validators[name], err); err != nil {
 			return a, err
-		default:
-			a.Validators = append(a.Validators, r.validators[name])
 		}
 	}
 	return a, nil

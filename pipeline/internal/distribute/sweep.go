@@ -48,8 +48,8 @@ func Verify(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 		if err != nil {
 			return err
 		}
-		s := &slicer{run: run, spreader: spreader, drive: d, runID: recorder.ID()}
-		if err := recorder.Close(ctx, s.planSweep(ctx, catalogue, options.Plan)); err != nil {
+		s := &slicer{run: run, spreader: spreader, drive: d, runID: recorder.ID(), named: len(options.Drives) > 0}
+		if err := recorder.Close(ctx, s.planSweep(ctx, catalogue, options.Plan.For(d))); err != nil {
 			return err
 		}
 		slicers = append(slicers, s)
@@ -57,7 +57,7 @@ func Verify(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 	err = follow(ctx, run, catalogue, spreader, slicers...)
 	for _, s := range slicers {
 		if err == nil {
-			err = (&sweep.Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan, Drive: &drives.Drive{Drive: s.drive}}).Summarize(ctx, s.finished, s.unfinished)
+			err = (&sweep.Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan.For(s.drive), Drive: &drives.Drive{Drive: s.drive}}).Summarize(ctx, s.finished, s.unfinished)
 		}
 	}
 	return err

@@ -127,10 +127,29 @@ func ReportUnavailable(ctx context.Context, run *job.Run, store Store, err error
 		return err
 	}
 	// A drive without copies has nothing that its absence would put in doubt.
-	if used, err := HasCopies(ctx, store, found[0].ID, ""); !used {
+	if used, err := HasCopies(ctx, store, found[0].ID, ""); !used || found[0].Settings.Shelved {
 		return err
 	}
 	e := run.NewEntry()
 	job.Raise(e, found[0], sink.Problem{Code: query.DriveAbsent}, result)
 	return run.CommitProblems(ctx, store, e)
+}
+
+// ReportAbsent is ReportUnavailable for a sweep, which a shelved drive fails only if it is overdue or
+// was asked for by name.
+func ReportAbsent(ctx context.Context, run *job.Run, store Store, d sink.Drive, named bool, cause error) error {
+	if u, is := errors.AsType[*Unavailable](cause); is && u.Status == job.Offline && d.Settings.Shelved {
+		tally, err := store.Tally(ctx, d.ID, history.Now())
+		switch p, overdue := query.Overdue(d, tally); {
+		case err != nil:
+			return err
+		case overdue:
+			u.Reason = p.Message + " (" + u.Reason + ")"
+		case !named:
+			run.Count(func(s *job.Summary) { s.Shelved++ })
+			run.Remark("Drive %s is on the shelf. Its next check is due on %s.", d.Name, p.Opened.Local().Format(time.DateOnly))
+			return nil
+		}
+	}
+	return ReportUnavailable(ctx, run, store, cause)
 }

@@ -1,6 +1,7 @@
 package drives
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path"
@@ -70,4 +71,39 @@ func refuseNested(ctx context.Context, run *job.Run, store Store, d sink.Drive, 
 	}
 	return fmt.Errorf("%s holds drive %s, whose files would be recorded again: leave that out with --exclude %s",
 		v.Root(), d.Name, page.ShellWord("/"+below))
+}
+
+// refuseRetired keeps the files of a retired drive from being recorded a second time by habit. A
+// disk that has come back with other files passes, and so does any under a new name.
+func refuseRetired(ctx context.Context, store Store, all []sink.Drive, v storage.Volume, name string, settings sink.DriveSettings) error {
+	inUse := slices.ContainsFunc(all, func(d sink.Drive) bool { return d.Settings.Ended == "" && sameIdentity(d, v) })
+	for _, d := range all {
+		switch {
+		case d.Settings.Ended != sink.DriveRetired:
+		case d.Name == name:
+			return fmt.Errorf("drive %s has been retired: choose another name, or free this one with `rollcall drive rename`", name)
+		case name == "" && settings.Layout == "" && !inUse && (sameIdentity(d, v) || d.Root == v.Root()):
+			if same, err := holdsRetired(ctx, store, d, v); same || err != nil {
+				return cmp.Or(err, fmt.Errorf("%s is drive %s, which has been retired: to keep it as a copy, ingest it with --drive NEW-NAME, "+
+					"and then use `rollcall drive link`", v.Root(), d.Name))
+			}
+		}
+	}
+	return nil
+}
+
+func holdsRetired(ctx context.Context, store Store, d sink.Drive, v storage.Volume) (bool, error) {
+	var tried, alike int
+	for h, err := range store.Copies(ctx, sink.CopyQuery{Drive: d.ID, Retired: true}) {
+		if err != nil {
+			return false, err
+		}
+		if info, err := v.Stat(h.Path); err == nil && info.Size == h.Size && info.Modified.Equal(h.Modified) {
+			alike++
+		}
+		if tried++; tried == SampleSize {
+			break
+		}
+	}
+	return 2*alike > tried, nil
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/locks"
@@ -39,11 +38,6 @@ func Register(ctx context.Context, run *job.Run, store Store, v storage.Volume, 
 	return d, nil
 }
 
-// DefaultName is the last element of a drive's root.
-func DefaultName(root string) string {
-	return premis.NameText(cmp.Or(strings.Trim(filepath.Base(root), `/\`), strings.Trim(filepath.VolumeName(root), `:\`), "root"))
-}
-
 func findOrAdd(ctx context.Context, run *job.Run, store Store, v storage.Volume, name string, settings sink.DriveSettings) (string, error) {
 	unlock, err := run.Lock(ctx, store, locks.Registry, RegistryWait)
 	if err != nil {
@@ -54,7 +48,15 @@ func findOrAdd(ctx context.Context, run *job.Run, store Store, v storage.Volume,
 	if err != nil {
 		return "", err
 	}
+	if err := refuseRetired(ctx, store, all, v, name, settings); err != nil {
+		return "", err
+	}
 	settings.Label = DefaultName(v.Root())
+	wanted := cmp.Or(name, settings.Label)
+	if name == "" && settings.Layout != "" && IsTaken(all, wanted) {
+		wanted += "-" + DefaultName(filepath.Dir(v.Root())) // /vault/HD01 is HD01-vault
+	}
+	all = slices.DeleteFunc(all, func(d sink.Drive) bool { return d.Settings.Ended != "" })
 	// One whose identity matches is tried first, so that a twin with the same files is not taken for it.
 	slices.SortStableFunc(all, func(a, b sink.Drive) int { return likeness(b, v) - likeness(a, v) })
 	for _, d := range all {
@@ -75,7 +77,6 @@ func findOrAdd(ctx context.Context, run *job.Run, store Store, v storage.Volume,
 	if err := refuseOverlap(ctx, run, store, all, v, settings); err != nil {
 		return "", err
 	}
-	wanted := cmp.Or(name, settings.Label)
 	added := sink.Drive{Name: wanted, Root: v.Root(), Medium: v.Identity(), Settings: settings}
 	if err = add(ctx, store, &added, history.NewEntry(run.Options.Agents())); err == nil && added.Name != wanted {
 		run.Remark("%s is not the drive %s that the catalogue has, so it is recorded as %s.", v.Root(), wanted, added.Name)
@@ -138,12 +139,11 @@ func add(ctx context.Context, store sink.DriveStore, d *sink.Drive, e *history.E
 	if err != nil {
 		return err
 	}
-	for n, wanted := 2, d.Name; slices.ContainsFunc(all, func(other sink.Drive) bool { return other.Name == d.Name }); n++ {
-		d.Name = fmt.Sprintf("%s-%d", wanted, n)
-	}
+	d.Name = unusedName(d.Name, func(name string) bool { return IsTaken(all, name) })
 	if e == nil {
-		return store.AddDrive(ctx, d, &sink.Batch{})
+		return store.AddDrive(ctx, d, &sink.Batch{Renamed: Displaced(all, d.Name)})
 	}
+	e.Renamed = Displaced(all, d.Name)
 	d.Entity, d.Added = cmp.Or(d.Entity, history.NewID()), history.Now()
 	if e.Entity(sink.Place{ID: d.Entity}, d.Name, premis.Object{}); e.Err() != nil {
 		return e.Err()

@@ -27,6 +27,8 @@ type Check struct {
 	Status  job.Status
 	Message string
 	MovedTo string
+	// Offer says why a changed file looks like a re-scan, which repair leaves alone.
+	Offer string
 	// compared are the algorithms that both the record and the read have.
 	compared hashing.Set
 	mismatch *hashing.Mismatch
@@ -42,13 +44,17 @@ type Copy struct {
 	Run     *job.Run
 	Drive   *drives.Drive
 	Holding *sink.Holding
+	// Catalogue, if set, has Compare tell a re-scan from damage. Listed, if set too, reports whether
+	// a file as it was read matches the vendor's list.
+	Catalogue sink.Catalogue
+	Listed    func(stream.Outcome) bool
 }
 
 // Recorded returns the digests on record.
 func (c Copy) Recorded() hashing.Digests { return digests.Of(c.Holding.Fixity) }
 
 // Compare reads the copy from its medium, also into tee if that is set. It returns an error
-// only when ctx ends.
+// only when ctx ends or the catalogue fails.
 func (c Copy) Compare(ctx context.Context, slot *stream.Slot, algorithms hashing.Set, tee io.Writer) (Check, error) {
 	if algorithms&c.Recorded().Algorithms() == 0 {
 		return Check{Status: job.Unchecked, Message: NoDigest}, nil
@@ -79,6 +85,8 @@ func (c Copy) Compare(ctx context.Context, slot *stream.Slot, algorithms hashing
 	case unsteady == nil && failed.Len() == 1 && second.compared != failed:
 		// No damage to a file leaves a digest as it was.
 		return Check{Read: second.Read, Status: job.OK, compared: second.compared &^ failed, badRecord: second.mismatch}, err
+	case unsteady == nil && second.Status == job.Changed && c.Catalogue != nil:
+		first.Offer, err = c.offer(c.Run.Context, slot, second.Read)
 	}
 	return first, err
 }
@@ -153,7 +161,11 @@ func (c Copy) Note(e *history.Entry, check Check) job.Result {
 	if check.Message != "" {
 		note += ": " + check.Message
 	}
-	e.Event(h.Object, premis.Event{Type: premis.FixityCheck, Details: history.Details("", detail), Outcomes: premis.NewOutcome(premis.Failure, note)})
+	if check.Offer != "" {
+		result.Message = check.Offer
+		c.Run.Count(func(s *job.Summary) { s.Offered++ })
+	}
+	e.Event(h.Object, premis.Event{Type: premis.FixityCheck, Details: history.Details(check.Offer, detail), Outcomes: premis.NewOutcome(premis.Failure, note)})
 	if state := sink.State(check.Status); state.Damaged() || !h.State.Damaged() {
 		h.State, h.MovedTo = state, check.MovedTo
 		return WithDispute(result, &h.Copy)

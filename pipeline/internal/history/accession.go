@@ -82,6 +82,42 @@ func (e *Entry) Derive(id uuid.UUID, event premis.Event, source, outcome Relativ
 	e.EventOf(id, event, source.ID, outcome.ID)
 }
 
+// superseded is why the errors of a file that has been replaced need no action.
+const superseded = "a re-scan has replaced the file"
+
+// Supersede is Derive for a file that takes the place of its source.
+func (e *Entry) Supersede(event premis.Event, old, replacement Relative) {
+	old.Object.Relationships = append(old.Object.Relationships, premis.Relate(premis.Replacement, premis.IsSupersededBy, replacement.ID.String()))
+	replacement.Object.Relationships = append(replacement.Object.Relationships, premis.Relate(premis.Replacement, premis.Supersedes, old.ID.String()))
+	AcceptErrors(old.Object, superseded)
+	e.Derive(NewID(), event, old, replacement)
+}
+
+// Reinstate undoes for a file what Supersede did.
+func (e *Entry) Reinstate(old Relative, replacement uuid.UUID) {
+	old.Object.Relationships = slices.DeleteFunc(old.Object.Relationships, func(r premis.Relationship) bool {
+		return len(r.Objects) == 1 && r.Objects[0].Value == replacement.String()
+	})
+	findings := old.Object.Technical().Findings
+	for i := range findings {
+		if findings[i].Accepted == superseded {
+			findings[i].Accepted = ""
+		}
+	}
+	e.Revise(old.ID, old.Object)
+}
+
+// AcceptErrors marks a file's errors as needing no action, and returns those that did.
+func AcceptErrors(file *premis.Object, why string) (accepted []premis.Finding) {
+	findings := file.Technical().Findings
+	for i, f := range findings {
+		if f.Fails() {
+			findings[i].Accepted, accepted = why, append(accepted, f)
+		}
+	}
+	return accepted
+}
+
 // extracted is the profile's extractedMetadata.
 type extracted struct {
 	Size     int64            `json:"size"`

@@ -50,8 +50,6 @@ type walker struct {
 	in *Ingest
 	// entities are those of the folders that have been seen in their parent, and await their own turn.
 	entities map[string]folderEntity
-	// movedTo are paths that hold a recorded file under a name not yet accepted.
-	movedTo map[string]bool
 }
 
 func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
@@ -60,7 +58,7 @@ func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
 		return nil, cmp.Or(err, fmt.Errorf("the entity of drive %s is gone from the catalogue", in.drive.Name))
 	}
 	w := &walker{in: in, entities: map[string]folderEntity{"": {id: in.drive.Entity, stored: &top[0]}}}
-	w.movedTo, err = drives.MovedTo(ctx, in.catalogue, in.drive.ID)
+	in.movedTo, err = drives.MovedTo(ctx, in.catalogue, in.drive.ID)
 	err = cmp.Or(err, in.settleSource(), in.drive.ReportPresent(in.run, in.Recorder), in.source.list.Begin(in.run, in.Recorder))
 	if t := in.source.target; t != nil {
 		err = cmp.Or(err, t.Drive.ReportPresent(in.run, in.Recorder))
@@ -81,7 +79,11 @@ func (w *walker) enter(ctx context.Context, folder *walk.Folder) (*Roll, error) 
 	if err != nil {
 		return nil, err
 	}
-	roll.movedTo = w.movedTo
+	if roll.hasNewFiles() {
+		if err := in.findMoved(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if err := in.revisitAll(ctx, roll); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -31,6 +33,7 @@ type Options struct {
 	Manifest    checklist.List
 	CopyTo      custody.Destination
 	Arrangement []Label
+	Replaces    string
 }
 
 // Run is the work of pipeline.Ingest.
@@ -82,6 +85,11 @@ type Ingest struct {
 	incomplete, unlisted atomic.Bool
 	unvalidated          atomic.Bool
 	began                time.Time
+	// movedTo are the paths that hold a recorded file under a name not yet accepted, and movedFrom
+	// those of the files that this run found moved. That is nil until it has looked.
+	movedTo, movedFrom map[string]bool
+	// related are the delivery's other drives: the first, and those with re-scans.
+	related []sink.Drive
 }
 
 // Begin starts the stages: readers, identification and the recorder. The context that it returns
@@ -92,6 +100,11 @@ func Begin(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source *
 	if in.Analyzer, err = analyze.New(run, source.Options.Analysis); err != nil {
 		return nil, nil, err
 	}
+	all, err := catalogue.Drives(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	in.related = slices.DeleteFunc(sink.Delivery(all, in.drive.Drive), func(d sink.Drive) bool { return d.ID == in.drive.ID })
 	if in.Recorder, err = run.Record(ctx, catalogue, "ingest", source.Drive.Drive); err != nil {
 		return nil, nil, err
 	}
@@ -124,7 +137,7 @@ func (in *Ingest) addAll(ctx context.Context) error {
 			return err
 		}
 	}
-	return in.source.list.Finish(ctx, in.run, in.readers, in.drive, in.source.Options.Filter, !in.unlisted.Load())
+	return in.source.list.Finish(ctx, in.run, in.catalogue, in.readers, in.drive, in.source.Options.Filter, !in.unlisted.Load())
 }
 
 // NewFile is a file that is not on record, on its way through the stages.
@@ -136,6 +149,8 @@ type NewFile struct {
 	roll    *Roll
 	listing checklist.Listing
 	copying *custody.Copying
+	// replaces is the file that the delivery has at the same path, or uuid.Nil.
+	replaces uuid.UUID
 }
 
 // Add waits for a free reader, and gives it the file.
@@ -151,10 +166,17 @@ func (in *Ingest) Add(ctx context.Context, f *NewFile) error {
 
 // read makes the one pass over a file: digests, signature scan and copy. Then it parses the file,
 // and proves the copy.
-func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) error {
+func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) (err error) {
 	request := stream.Request{Volume: in.drive.Volume, Path: f.Path, Algorithms: in.Analyzer.Algorithms | f.listing.Algorithms()}
 	if f.listing.Listed() {
 		request.Mode = storage.Refreshed // the vendor's list vouches for the medium, not for the cache
+	}
+	var old *custody.Frame
+	if f.replaces != uuid.Nil {
+		if old, err = custody.LoadFrame(ctx, in.catalogue, f.replaces); err != nil {
+			return err
+		}
+		request.Algorithms |= digests.Of(old.Fixity).Algorithms()
 	}
 	if in.source.target != nil {
 		if err := in.beginCopy(ctx, f); err != nil {
@@ -171,6 +193,8 @@ func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) error
 		return in.drive.ErrGone()
 	case err != nil:
 		return cmp.Or(in.noteUnread(f.Path, err), in.release(f.roll))
+	case old != nil:
+		return in.replace(ctx, slot, examined, f, old)
 	}
 	if err := f.copying.Finish(ctx, slot, examined.Read); err != nil {
 		return err
@@ -192,7 +216,7 @@ func (in *Ingest) beginCopy(ctx context.Context, f *NewFile) (err error) {
 			f.Place.ID = id
 		}
 	}
-	f.copying, err = in.source.target.Begin(ctx, f.Place.ID, f.Path)
+	f.copying, err = in.source.target.Begin(ctx, f.Place.ID, f.replaces, f.Path)
 	return err
 }
 
@@ -200,20 +224,22 @@ func (in *Ingest) beginCopy(ctx context.Context, f *NewFile) (err error) {
 // the vendor's list, and its copies. The recorder commits that whole.
 func (in *Ingest) record(examined *analyze.File, f *NewFile) error {
 	_ = in.run.CPU.Acquire(context.Background(), 1) // fails only with its context
-	e, read := in.run.NewEntry(), examined.Read
+	e := in.run.NewEntry()
 	described, result := in.Analyzer.Describe(examined)
 	original := e.Accession(in.drive.Drive, f.Path, f.Place, described)
 	in.run.CPU.Release(1)
+	in.run.Count(func(s *job.Summary) { s.Added++ })
+	return in.finish(e, f, original, examined.Read, result)
+}
 
+// finish completes the entry that has a file's copy on this drive.
+func (in *Ingest) finish(e *history.Entry, f *NewFile, original *sink.Copy, read stream.Outcome, result job.Result) error {
 	in.noteUnvalidated(e, result)
 	result = f.listing.Compare(e, original, read, result)
 	f.copying.Note(e, *original)
-	in.run.Count(func(s *job.Summary) {
-		s.Added++
-		if f.listing.Listed() && read.Bypass == storage.NotBypassed {
-			s.Cached++
-		}
-	})
+	if f.listing.Listed() && read.Bypass == storage.NotBypassed {
+		in.run.Count(func(s *job.Summary) { s.Cached++ })
+	}
 	if err := in.Recorder.Finish(e, result, read.Info.Size); err != nil {
 		return err
 	}

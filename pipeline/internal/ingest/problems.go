@@ -54,7 +54,7 @@ func (in *Ingest) Resolve(began time.Time) error {
 	if in.unlisted.Load() {
 		return err // what lies in such a folder was not tried
 	}
-	return cmp.Or(err, in.Recorder.Resolve(began, "", query.FileUnreadable),
+	return cmp.Or(err, in.Recorder.Resolve(began, "", query.FileUnreadable, query.RescanRefused),
 		in.Recorder.Resolve(began, in.Analyzer.Flags(), query.NotValidated), in.source.list.Resolve(began, in.Recorder))
 }
 

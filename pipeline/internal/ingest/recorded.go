@@ -28,6 +28,11 @@ func (in *Ingest) recordedIn(ctx context.Context, scope sink.Scope, path string)
 // revisitAll deals with a roll's recorded files, and renumbers those that new ones have displaced.
 func (in *Ingest) revisitAll(ctx context.Context, roll *Roll) error {
 	renumbering := in.run.NewEntry()
+	for i, m := range roll.members {
+		if f := m.related; f != nil && f.Parent == roll.entity.id && f.Sequence != i+1 {
+			renumbering.Places = append(renumbering.Places, sink.Place{ID: f.ID, Parent: f.Parent, Sequence: i + 1})
+		}
+	}
 	err := in.eachRecorded(ctx, roll, func(sequence int, h *sink.Holding) error {
 		if h.Parent == roll.entity.id && h.Sequence != sequence {
 			renumbering.Places = append(renumbering.Places, sink.Place{ID: h.Object, Parent: h.Parent, Sequence: sequence})
@@ -116,7 +121,7 @@ func (in *Ingest) lacksAnything(ctx context.Context, h *sink.Holding, listing ch
 func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, listing checklist.Listing) error {
 	return in.readers.Go(device, func(slot *stream.Slot) error {
 		e, dispute := in.run.NewEntry(), h.Dispute
-		held := fixity.Copy{Run: in.run, Drive: in.drive, Holding: h}
+		held := fixity.Copy{Run: in.run, Drive: in.drive, Holding: h, Catalogue: in.catalogue, Listed: listing.Matches}
 		check, result, err := custody.CheckAndCopy(ctx, slot, e, held, listing.Algorithms(), in.source.target)
 		if err != nil {
 			return err
@@ -171,10 +176,27 @@ func (in *Ingest) absent(ctx context.Context, h *sink.Holding) error {
 		return nil
 	}
 	listing := in.source.list.Visit(h.Path)
+	if err := in.findMoved(ctx); err != nil || in.movedFrom[h.Path] {
+		return err
+	}
 	if h.State == sink.Missing || h.State == sink.Moved {
 		in.run.Report(fixity.Known(in.drive.Name, &h.Copy))
 		return nil
 	}
 	// The file is tried all the same: a file system that folds case may still know the name.
 	return in.recheck(ctx, in.drive.Volume.Device(), h, listing)
+}
+
+// findMoved keeps a renamed file from being taken for a new one. It looks at the whole drive, once,
+// when the walk meets the first file that is new or gone.
+func (in *Ingest) findMoved(ctx context.Context) error {
+	if in.movedFrom != nil {
+		return nil
+	}
+	in.movedFrom = map[string]bool{}
+	moved, err := fixity.RecordMoved(ctx, in.run, in.catalogue, in.drive, in.Recorder)
+	for _, c := range moved {
+		in.movedFrom[c.Path], in.movedTo[c.MovedTo] = true, true
+	}
+	return err
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/characterize/policy"
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/natural"
@@ -24,6 +26,8 @@ import (
 type member struct {
 	name              string
 	present, recorded bool
+	// related is the file of that name on another drive of the delivery.
+	related *relatedFrame
 }
 
 // members returns all names in natural order. A name's place gives its sequence number, so that
@@ -47,6 +51,24 @@ func members(present, recorded []string) []member {
 	return all
 }
 
+// withRelated adds the frames that the delivery has on its other drives.
+func withRelated(all []member, related map[string]*relatedFrame) []member {
+	if len(related) == 0 {
+		return all
+	}
+	for i, m := range all {
+		all[i].related = related[m.name]
+		delete(related, m.name)
+	}
+	for name, f := range related {
+		if f.kept {
+			all = append(all, member{name: name, related: f})
+		}
+	}
+	natural.Sort(all, func(m member) string { return m.name })
+	return all
+}
+
 // Roll gathers one folder's frames, which are checked together once the last has been read.
 type Roll struct {
 	folder  *walk.Folder
@@ -65,16 +87,24 @@ func (in *Ingest) newRoll(ctx context.Context, folder *walk.Folder, entity folde
 	for i, path := range recorded {
 		_, recorded[i] = walk.Split(path)
 	}
-	r := &Roll{folder: folder, entity: entity, members: members(folder.Files, recorded)}
+	related, relatedErr := in.relatedFrames(ctx, folder.Path)
+	if err = cmp.Or(err, relatedErr); err == nil {
+		entity, err = in.deliveredRoll(ctx, folder, entity, related)
+	}
+	r := &Roll{folder: folder, entity: entity, members: withRelated(members(folder.Files, recorded), related), movedTo: in.movedTo}
 	r.frames = make([]policy.Frame, len(r.members))
 	for i, m := range r.members {
-		r.frames[i] = analyze.UnreadFrame(m.name)
+		if r.frames[i] = analyze.UnreadFrame(m.name); m.related != nil {
+			r.frames[i] = m.related.frame
+		}
 	}
 	r.pending.Store(1)
 	return r, err
 }
 
-func (r *Roll) isNew(m member) bool { return !m.recorded && !r.movedTo[r.folder.Join(m.name)] }
+func (r *Roll) isNew(m member) bool {
+	return m.present && !m.recorded && !r.movedTo[r.folder.Join(m.name)]
+}
 
 func (r *Roll) hasNewFiles() bool { return slices.ContainsFunc(r.members, r.isNew) }
 
@@ -82,7 +112,14 @@ func (r *Roll) hasNewFiles() bool { return slices.ContainsFunc(r.members, r.isNe
 func (r *Roll) NewFiles() iter.Seq[*NewFile] {
 	return func(yield func(*NewFile) bool) {
 		for i, m := range r.members {
-			if r.isNew(m) && !yield(&NewFile{Path: r.folder.Join(m.name), Place: sink.Place{Parent: r.entity.id, Sequence: i + 1}, roll: r}) {
+			if !r.isNew(m) {
+				continue
+			}
+			f := &NewFile{Path: r.folder.Join(m.name), Place: sink.Place{Parent: r.entity.id, Sequence: i + 1}, roll: r}
+			if m.related != nil {
+				f.replaces = m.related.ID
+			}
+			if !yield(f) {
 				return
 			}
 		}
@@ -109,7 +146,9 @@ func (in *Ingest) eachRecorded(ctx context.Context, r *Roll, do func(sequence in
 	}
 	for h, err := range in.recordedIn(ctx, sink.InFolder, r.folder.Path) {
 		if _, name := walk.Split(h.Path); err == nil && sequences[name] > 0 {
-			r.setFrame(sequences[name], h.Size, digests.Of(h.Fixity))
+			if h.SupersededBy == uuid.Nil {
+				r.setFrame(sequences[name], h.Size, digests.Of(h.Fixity))
+			}
 			err = do(sequences[name], &h)
 		}
 		if err != nil {
@@ -122,7 +161,8 @@ func (in *Ingest) eachRecorded(ctx context.Context, r *Roll, do func(sequence in
 // release takes one from a roll's pending count. The last checks the roll, and records the
 // findings on its entity if they differ from those that it has.
 func (in *Ingest) release(r *Roll) (err error) {
-	if r == nil || r.pending.Add(-1) > 0 {
+	// A drive of re-scans has no say on a roll for which it has no file.
+	if r == nil || r.pending.Add(-1) > 0 || in.source.first != nil && len(r.folder.Files) == 0 {
 		return nil
 	}
 	findings := policy.CheckRoll(r.frames)
@@ -161,7 +201,7 @@ func (in *Ingest) CheckRolls(ctx context.Context) error {
 			return err
 		}
 		if slices.ContainsFunc(roll.members, func(m member) bool {
-			return !m.recorded && !query.IsAccepted(in.drive.Drive, sink.Problem{Code: query.FileUnreadable, Path: folder.Join(m.name)})
+			return m.present && !m.recorded && !query.IsAccepted(in.drive.Drive, sink.Problem{Code: query.FileUnreadable, Path: folder.Join(m.name)})
 		}) {
 			in.incomplete.Store(true)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
@@ -24,6 +25,8 @@ type Source struct {
 	// list and target are nil without a vendor's list, and without copies to make.
 	list   *checklist.Matched
 	target *custody.Target
+	// first is the delivery that a drive of re-scans is for. It is locked, but need not be at hand.
+	first *drives.Drive
 }
 
 // Open checks the options, reads the vendor's list, and registers and locks the drive and any
@@ -31,6 +34,12 @@ type Source struct {
 func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, options Options) (s *Source, err error) {
 	if err := cmp.Or(options.Filter.Validate(), output.CheckCatalogue(store.Location(), path)); err != nil {
 		return nil, err
+	}
+	var first sink.Drive
+	if options.Replaces != "" {
+		if first, err = findDelivery(ctx, store, options.Replaces); err != nil {
+			return nil, err
+		}
 	}
 	v, err := openVolume(ctx, run, store, path, options.Filter)
 	if err != nil {
@@ -44,16 +53,18 @@ func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, 
 		return nil, errors.Join(err, v.Close())
 	}
 	filter := options.Filter
-	settings := sink.DriveSettings{Include: filter.Include, Exclude: filter.Exclude, KeepLitter: filter.KeepLitter, Partial: true}
+	settings := sink.DriveSettings{Include: filter.Include, Exclude: filter.Exclude, KeepLitter: filter.KeepLitter, Partial: true, Replaces: first.Entity}
 	if s.Drive, err = drives.Register(ctx, run, store, v, options.Drive, settings); err != nil {
 		return nil, err
 	}
 	s.Drive.Settings = widened(s.Drive.Settings, filter)
-	if options.CopyTo.Root != "" {
-		if s.target, err = custody.OpenTarget(ctx, run, store, s.Drive, options.CopyTo); err != nil {
-			s.Close()
-			return nil, err
-		}
+	s.Drive.Settings.Standard = analyze.Raised(s.Drive.Settings.Standard, options.Analysis)
+	if err = s.joinDelivery(ctx, run, store, first); err == nil && options.CopyTo.Root != "" {
+		s.target, err = custody.OpenTarget(ctx, run, store, s.Drive, options.CopyTo)
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
 	}
 	return s, nil
 }
@@ -62,6 +73,9 @@ func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, 
 func (s *Source) Close() {
 	if s.target != nil {
 		s.target.Close()
+	}
+	if s.first != nil {
+		s.first.Close()
 	}
 	s.Drive.Close()
 }

@@ -48,11 +48,14 @@ const (
 	Repaired     Status = "repaired"
 	Accepted     Status = "accepted"
 	Reidentified Status = "reidentified"
+	// Recorded is a decision that accepts nothing, and Replaced a file that supersedes another.
+	Recorded Status = "recorded"
+	Replaced Status = "replaced"
 )
 
 // Judge gives the verdict on a status.
 func Judge(status Status) query.Verdict {
-	if slices.Contains([]Status{Unrecorded, Repaired, Accepted, Reidentified}, status) {
+	if slices.Contains([]Status{Unrecorded, Repaired, Accepted, Reidentified, Recorded, Replaced}, status) {
 		return query.Verdict{}
 	}
 	return query.Judge(string(status))

@@ -40,6 +40,15 @@ type Summary struct {
 	Repaired      int64 `json:"repaired,omitempty"`
 	Accepted      int64 `json:"accepted,omitempty"`
 	Reidentified  int64 `json:"reidentified,omitempty"`
+	// Recorded counts the files that a decision other than an acceptance was about.
+	Recorded int64 `json:"recorded,omitempty"`
+	// Offered counts the changed files that look like re-scans, Replaced those that now supersede
+	// another, and Resent those that were delivered again with the same bytes.
+	Offered  int64 `json:"offered,omitempty"`
+	Replaced int64 `json:"replaced,omitempty"`
+	Resent   int64 `json:"resent,omitempty"`
+	// Shelved counts the drives that are away, as expected.
+	Shelved int64 `json:"shelved,omitempty"`
 
 	// Special, Litter and Excluded count entries that were left out. A folder counts as one.
 	Special  int64 `json:"skippedSpecial,omitempty"`
@@ -91,5 +100,6 @@ func (s *Summary) counters() map[Status]*int64 {
 		Unreadable: &s.Unreadable, Unstable: &s.Unstable, Unchecked: &s.Unchecked,
 		Invalid: &s.Invalid, Malformed: &s.Malformed, Rejected: &s.Rejected, Offline: &s.Offline, Busy: &s.Busy,
 		NotCopied: &s.NotCopied, Repaired: &s.Repaired, Accepted: &s.Accepted, Reidentified: &s.Reidentified,
+		Recorded: &s.Recorded, Replaced: &s.Replaced,
 	}
 }

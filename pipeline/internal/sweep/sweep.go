@@ -39,6 +39,15 @@ type Plan struct {
 // Due returns the time before which a last check is too old.
 func (p Plan) Due() time.Time { return p.Started.Add(-p.OlderThan) }
 
+// For returns the plan for one drive. A drive's own interval takes the place of the sweep's, except
+// that a shelved drive is not let off: it may not be at hand again soon.
+func (p Plan) For(d sink.Drive) Plan {
+	if every := query.Interval(d); every > 0 && p.OlderThan > 0 && (every < p.OlderThan || !d.Settings.Shelved) {
+		p.OlderThan = every
+	}
+	return p
+}
+
 // Sweep is the checking of one drive.
 type Sweep struct {
 	Run       *job.Run
@@ -53,7 +62,7 @@ type Sweep struct {
 	lacking atomic.Int64
 	// unchecked counts the copies that could not be compared with anything.
 	unchecked atomic.Int64
-	missing   missing
+	missing   fixity.Missing
 	// linked has the paths that have been reported as hard links.
 	linked sync.Map
 }
@@ -101,6 +110,8 @@ func Choose(ctx context.Context, run *job.Run, catalogue sink.Catalogue, names [
 		}
 		if used || d.Settings.Partial {
 			chosen = append(chosen, d)
+		} else if len(names) > 0 {
+			run.Remark("Drive %s has no copy on record, and is passed over.", d.Name)
 		}
 	}
 	return chosen, err
@@ -110,9 +121,9 @@ func Choose(ctx context.Context, run *job.Run, catalogue sink.Catalogue, names [
 // with an error, the caller must close the sweeps.
 func attachAll(ctx context.Context, run *job.Run, catalogue sink.Catalogue, chosen []sink.Drive, options Options) (sweeps []*Sweep, err error) {
 	for _, recorded := range chosen {
-		s := &Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan}
+		s := &Sweep{Run: run, Catalogue: catalogue, Plan: options.Plan.For(recorded)}
 		if s.Drive, err = drives.Attach(ctx, run, catalogue, recorded.Name, options.Search); err != nil {
-			if err = drives.ReportUnavailable(ctx, run, catalogue, err); err == nil {
+			if err = drives.ReportAbsent(ctx, run, catalogue, recorded, len(options.Drives) > 0, err); err == nil {
 				err = fixity.ReportKnown(ctx, run, catalogue, recorded, time.Time{})
 			}
 			if err != nil {
@@ -205,18 +216,21 @@ func (s *Sweep) check(ctx context.Context, slot *stream.Slot, h *sink.Holding) e
 		return nil
 	}
 	s.Recorder.StartReading()
-	held := fixity.Copy{Run: s.Run, Drive: s.Drive, Holding: h}
+	held := fixity.Copy{Run: s.Run, Drive: s.Drive, Holding: h, Catalogue: s.Catalogue}
 	algorithms, complete := s.Plan.algorithmsFor(held.Recorded())
 	check, err := held.Compare(ctx, slot, algorithms, nil)
-	if err != nil {
+	if err != nil && ctx.Err() != nil {
 		return nil //nolint:nilerr // the budget or the job has ended, and the copy stays due
 	}
-	s.missing.noteCheck(h)
+	if err != nil {
+		return err
+	}
+	s.missing.NoteCheck(h)
 	switch {
 	case check.Unread() && !s.Drive.Volume.Attached():
 		s.gone.Store(true)
 		return nil
-	case check.Status == job.Missing && s.missing.add(held, check):
+	case check.Status == job.Missing && s.missing.Add(held, check):
 		return nil
 	case check.Status == job.Missing && s.Drive.Gone():
 		s.gone.Store(true)

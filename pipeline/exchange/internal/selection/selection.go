@@ -27,6 +27,8 @@ type Selection struct {
 	all       map[int64]sink.Drive
 	// objects is nil where everything is selected.
 	objects map[uuid.UUID]bool
+	// withdrawn are the entities of the drives that only an export of their own has.
+	withdrawn map[uuid.UUID]bool
 }
 
 // New selects a subject. The zero subject is the whole catalogue.
@@ -36,9 +38,13 @@ func New(ctx context.Context, catalogue sink.Catalogue, subject pipeline.Subject
 		return nil, err
 	}
 	s := &Selection{Drives: drives, catalogue: catalogue, subject: subject, all: map[int64]sink.Drive{}}
+	s.withdrawn = map[uuid.UUID]bool{}
 	for _, d := range drives {
-		s.all[d.ID] = d
+		if s.all[d.ID] = d; d.Settings.Ended == sink.DriveWithdrawn && d.ID != subject.Drive.ID && d.Entity != subject.Object {
+			s.withdrawn[d.Entity] = true
+		}
 	}
+	s.Drives = slices.DeleteFunc(drives, func(d sink.Drive) bool { return s.withdrawn[d.Entity] })
 	if subject.Object == uuid.Nil && subject.Drive.ID == 0 {
 		return s, nil
 	}
@@ -125,15 +131,12 @@ func (s *Selection) findDrives(ctx context.Context) error {
 // Whole reports whether everything is selected.
 func (s *Selection) Whole() bool { return s.objects == nil }
 
-func (s *Selection) has(id uuid.UUID) bool { return s.Whole() || s.objects[id] }
+func (s *Selection) has(id uuid.UUID) bool { return !s.withdrawn[id] && (s.Whole() || s.objects[id]) }
 
 // Excludes reports whether an identifier's value is the UUID of an object that is not selected.
 func (s *Selection) Excludes(value string) bool {
-	if s.Whole() {
-		return false
-	}
 	id, is := ident.AsUUID(value)
-	return is && !s.objects[id]
+	return is && !s.has(id)
 }
 
 func (s *Selection) query(d sink.Drive) sink.CopyQuery {

@@ -1,0 +1,97 @@
+package analyze
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/characterize/policy"
+	"github.com/rollcall-archive/rollcall/characterize/validator"
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// deep is the examination that decodes image data.
+const deep = "deep"
+
+// DefaultValidatorLimit is how long a validator may take over one file.
+const DefaultValidatorLimit = 5 * time.Minute
+
+// Raised returns a delivery's standard after an ingest with an analysis.
+func Raised(s sink.Standard, a Analysis) sink.Standard {
+	if a.Policy != nil {
+		s.PolicyName, s.PolicyText = a.Policy.Name(), a.Policy.Source()
+	}
+	s.Examined = union(s.Examined, a.examinations())
+	return s
+}
+
+// StandardOf returns what a delivery was held to. Release 0.1.0 kept that only in each file's
+// record, and of a policy only the name.
+func StandardOf(delivery sink.Drive, file premis.Technical) sink.Standard {
+	s := delivery.Settings.Standard
+	s.PolicyName, s.Examined = cmp.Or(s.PolicyName, file.Policy), union(s.Examined, file.Examined)
+	if s.PolicyText == "" {
+		s.PolicyText, _ = policy.Text(s.PolicyName)
+	}
+	return s
+}
+
+func union(a, b []string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}
+
+// HoldTo adds to an analysis what a standard asks for. A policy of the analysis's own goes first.
+func HoldTo(ctx context.Context, a Analysis, s sink.Standard) (_ Analysis, err error) {
+	for _, name := range s.Examined {
+		if name == deep {
+			a.Deep = true
+		} else if !slices.Contains(a.validatorNames(), name) {
+			tool, err := validator.Open(ctx, name, DefaultValidatorLimit)
+			if a, err = WithValidator(a, name, tool, err); err != nil {
+				return a, err
+			}
+		}
+	}
+	switch {
+	case a.Policy != nil || s.PolicyName == "":
+		return a, nil
+	case s.PolicyText == "":
+		return a, fmt.Errorf("the delivery was held to the policy %q, whose rules are not on record: give its file with --policy", s.PolicyName)
+	}
+	a.Policy, err = policy.Parse(s.PolicyText, s.PolicyName)
+	a.inherited = true
+	return a, err
+}
+
+// WithValidator adds the outcome of opening a validator to an analysis.
+func WithValidator(a Analysis, name string, tool *validator.Tool, opening error) (Analysis, error) {
+	switch {
+	case errors.Is(opening, validator.ErrNotInstalled):
+		a.AbsentValidators = append(slices.Clip(a.AbsentValidators), name)
+	case opening != nil:
+		return a, opening
+	default:
+		a.Validators = append(slices.Clip(a.Validators), tool)
+	}
+	return a, nil
+}
+
+// Worsening says how a new file is worse than the sound one whose place it would take, or is empty.
+func Worsening(old, replacement *premis.Object) string {
+	switch was, is := old.Technical(), replacement.Technical(); {
+	case query.FaultOf(was) != "":
+		return ""
+	case query.FaultOf(is) != "":
+		return query.FaultOf(is)
+	case *replacement.Characteristics[0].Size == 0:
+		return "empty"
+	case was.Validity == premis.Valid && is.Validity != premis.Valid:
+		return "of no format that can be validated"
+	}
+	return ""
+}
