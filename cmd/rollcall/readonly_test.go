@@ -50,7 +50,7 @@ func TestAReadOnlyRoleOrConnectionReadsBothFormats(t *testing.T) {
 	newProgram(t, stranger).fails("no rollcall tables.*may not create", "status")
 }
 
-// bindByPermissions has rollcall run without root's power to write everywhere.
+// bindByPermissions has rollcall run without root's power to read and write everywhere.
 func bindByPermissions(t *testing.T) {
 	if os.Geteuid() != 0 {
 		return
@@ -59,7 +59,7 @@ func bindByPermissions(t *testing.T) {
 	check(t, err)
 	folder := t.TempDir()
 	check(t, os.WriteFile(filepath.Join(folder, "rollcall"),
-		[]byte("#!/bin/sh\nexec "+corpus.Tool(t, "setpriv")+" --bounding-set=-dac_override --inh-caps=-dac_override '"+program+"' \"$@\"\n"), 0o755))
+		[]byte("#!/bin/sh\nexec "+corpus.Tool(t, "setpriv")+" --bounding-set=-dac_override,-dac_read_search --inh-caps=-dac_override,-dac_read_search '"+program+"' \"$@\"\n"), 0o755))
 	t.Setenv("PATH", folder+":"+os.Getenv("PATH"))
 }
 

@@ -86,7 +86,7 @@ var Kinds = map[string]Kind{
 	NotValidated: {incomplete, Once, "Install the validator, give it more time, or correct the policy.", func(d sink.Drive, p sink.Problem) string {
 		return strings.TrimSpace(ingestAgain(d, p) + " " + p.Source)
 	}},
-	CatalogueDamaged: {incomplete, ForGood, "The file is sound. Restore the catalogue from a backup.", func(sink.Drive, sink.Problem) string { return "audit" }},
+	CatalogueDamaged: {incomplete, ForGood, "The file is sound. See what rollcall audit finds, and restore the catalogue from a backup.", verifyAgain},
 	SameFolder: {incomplete, ForGood, "Let this name go, which deletes no file. Then ingest the other drive again.", func(d sink.Drive, _ sink.Problem) string {
 		return "accept deaccession " + page.ShellWord(d.Name) + " --reason TEXT"
 	}},

@@ -1,10 +1,14 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -31,17 +35,23 @@ func (s *Sweep) checkMount(ctx context.Context, folder string) error {
 	return nil
 }
 
-// recheckLinks looks at the known hard links whose copies were not due, so that any sweep can close them.
-func (s *Sweep) recheckLinks(ctx context.Context) error {
+// recheckProblems looks at the known problems of single copies, so that any sweep can close them,
+// whether or not those copies were due.
+func (s *Sweep) recheckProblems(ctx context.Context) error {
 	tally, err := s.Catalogue.Tally(ctx, s.Drive.ID, s.Plan.Started)
+	e := s.Run.NewEntry()
 	for _, p := range tally.Problems {
-		if _, seen := s.linked.Load(p.Path); err != nil || seen || p.Code != query.HardLink {
+		if _, seen := s.linked.Load(p.Path); err != nil || seen || p.Code != query.HardLink && p.Code != query.CatalogueDamaged {
 			continue
 		}
 		var h *sink.Holding
-		if h, err = query.CopyAt(ctx, s.Catalogue, s.Drive.ID, p.Path); h != nil {
+		switch h, err = query.CopyAt(ctx, s.Catalogue, s.Drive.ID, p.Path); {
+		case h == nil:
+		case p.Code == query.HardLink:
 			err = s.checkLink(p.Path, h.Copy)
+		case !slices.ContainsFunc(h.Fixity, func(f premis.Fixity) bool { return strings.EqualFold(f.Digest, p.Item) }):
+			e.Resolutions = append(e.Resolutions, sink.Resolution{Drive: p.Drive, Code: p.Code, Key: p.Key(), Before: s.Plan.Started})
 		}
 	}
-	return err
+	return cmp.Or(err, s.Recorder.Add(e))
 }

@@ -20,7 +20,7 @@ func (s *Sweep) Search(ctx context.Context) error {
 	if err := s.search(ctx, true); err != nil {
 		return err
 	}
-	if err := s.recheckLinks(ctx); err != nil || s.Drive.AnyAway() {
+	if err := s.recheckProblems(ctx); err != nil || s.Drive.AnyAway() {
 		return err
 	}
 	return s.Recorder.Resolve(s.Plan.Started, "", query.FolderUnreadable, query.HardLink)
