@@ -33,8 +33,8 @@ type analysisFlags struct {
 func (f *analysisFlags) addIdentification(command *cobra.Command) {
 	f.identifier = "auto"
 	choiceFlag(command, &f.identifier, "identifier", []string{"auto", "builtin", "siegfried", "both"},
-		"identification `engine`: builtin, siegfried, both, or auto (siegfried if sf is\ninstalled)")
-	command.Flags().StringVar(&f.signatures, "signatures", "", "`folder` with a PRONOM release for the built-in engine (default: the installed\none, or the core set)")
+		"identification `engine`: builtin, siegfried, both, or auto (siegfried if sf is installed)")
+	command.Flags().StringVar(&f.signatures, "signatures", "", "`folder` with a PRONOM release for the built-in engine (default: the installed one, or the core set)")
 	command.Flags().StringVar(&f.sf, "sf", "", "`path` of siegfried's program (default: sf on PATH)")
 }
 

@@ -17,7 +17,7 @@ DRIVE/PATH or a path on this machine.
   csh        JSON Lines in the CSH-PREMIS profile, a record for each file
   premis     PREMIS 3.0 XML with MIX; rollcall import takes it back in full
   mets       the same in METS 1.12, with a file section and the frames in order
-  ndk        METS with PREMIS 2.2, documentMD, ndktech and MIX, by the Czech NDK's rules
+  ndk        METS with PREMIS 2.2, documentMD, ndktech and MIX, for the NDK
   csv        a row for each copy, for a spreadsheet
   droid      DROID's CSV
   md5sum     a list for md5sum -c; run that in the drive's top folder

@@ -51,7 +51,7 @@ func (a *app) importRecords() *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&options.Root, "root", "", "top `folder` of the drive that the files are on, where relative paths start\n(default: the deepest folder that holds them all)")
+	flags.StringVar(&options.Root, "root", "", "top `folder` of the drive that the files are on, where relative paths start (default: the deepest folder that holds them all)")
 	flags.Var(value(&options.Drive, parseDriveName), "drive", "`name` for that drive (default: the folder's)")
 	flags.Var(value(&options.Namespace, parseWords), "namespace", "`text` that keeps this file's local identifiers apart from those of others")
 	a.agentFlags(command)

@@ -50,7 +50,7 @@ that one whose size or time differs is checked against its record.`,
 	flags.Var(value(&c.options.Replaces, parseWords), "replaces", "PATH has re-scans and late frames for the drive of this `name`, at the same paths")
 	c.analysis.add(command)
 	filterFlags(command, &c.options.Filter)
-	flags.StringVar(&c.options.Manifest.Path, "manifest", "", "compare with the vendor's checksum `list`, or with the lists and sidecars in a\nfolder; a bag needs no flag")
+	flags.StringVar(&c.options.Manifest.Path, "manifest", "", "compare with the vendor's checksum `list`, or with the lists and sidecars in a folder; a bag needs no flag")
 	flags.Var(value(&c.options.Manifest.Originator, parseWords), "vendor", "`name` of whoever made the list, for the record")
 	listFlags(command, &c.options.Manifest)
 	flags.StringVar(&c.options.CopyTo.Root, "copy-to", "", "write a verified copy of each file to this `folder`, from the same read")

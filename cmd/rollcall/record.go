@@ -15,7 +15,7 @@ import (
 func (a *app) record() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "record",
-		Short: "Record events, derivatives, agents, rights and metadata from elsewhere",
+		Short: "Record events, derivatives, agents, rights and other metadata",
 		Long: `Adds to the catalogue what was done or decided outside rollcall. PATH is a file, roll or drive:
 give it as DRIVE/PATH, as a path on this machine, or as an object's id. Dates are in EDTF:
 2019, 2019-05-17, 2019-05-17T14:30:00Z, 2019-05~ (about), 2019-05-17/2019-05-20 (a range).`,
@@ -124,6 +124,6 @@ func participantsFlag(command *cobra.Command, into *[]exchange.Participant, role
 		}
 		return exchange.ParseParticipant(text, roles)
 	}
-	command.Flags().Var(repeated(into, parse), "agent", "`TYPE:NAME[=ROLE]` "+usage+" (repeatable)\ntypes: "+
+	command.Flags().Var(repeated(into, parse), "agent", "`TYPE:NAME[=ROLE]` "+usage+" (repeatable) types: "+
 		exchange.AgentTypes().String()+"\nroles: "+roles.String())
 }

@@ -23,7 +23,7 @@ func (a *app) recordEvent() *cobra.Command {
 	var happening exchange.Happening
 	command := &cobra.Command{
 		Use:   "event TYPE PATH",
-		Short: "Record an event, such as the scanning of a roll or a virus check",
+		Short: "Record an event, such as scanning or a virus check",
 		Long: "TYPE is one of: " + exchange.EventTypes().String() + `.
 
 The event joins the history, and changes no copy's state. Copies and new names are recorded by
@@ -54,7 +54,7 @@ func (a *app) recordMigration() *cobra.Command {
 	var analysis analysisFlags
 	command := &cobra.Command{
 		Use:   "migration SOURCE DERIVATIVE",
-		Short: "Register a derivative that another tool made, related to its source",
+		Short: "Register a derivative that another tool made",
 		Long: `SOURCE is a file in the catalogue. A DERIVATIVE that is not in it yet is read, described and
 checked by every sweep from then on; if it lies on no drive, its folder becomes one. For many
 derivatives, ingest their folder first.`,

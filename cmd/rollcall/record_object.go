@@ -16,13 +16,13 @@ func (a *app) recordMetadata() *cobra.Command {
 	var reason string
 	command := &cobra.Command{
 		Use:   "metadata PATH --set FIELD=VALUE",
-		Short: "Change an object's metadata, and record the values before and after",
+		Short: "Change an object's metadata, and record the old values",
 		Long: `FIELD is one of these, with your own word for the one in capitals:
 
   preservationLevel  the care that the object is to get
   identifier:TYPE    a further identifier
   property:NAME      a significant property
-  arrange:NAME       a label of arrangement, which holds for all in a roll or drive
+  arrange:NAME       a label of arrangement, for all in a roll or drive
   inhibitor:TYPE     what an inhibitor, such as a password, blocks
   compositionLevel   how many times a file is packed or encrypted
   storage:MEDIUM     where a copy is that rollcall does not check, as on tape`,
@@ -114,8 +114,8 @@ func (a *app) recordEnvironment() *cobra.Command {
 func (a *app) recordSignature() *cobra.Command {
 	signature := premis.Signature{Encoding: "base64"}
 	command := &cobra.Command{
-		Use:     "signature FILE --method METHOD --value TEXT --rules TEXT",
-		Short:   "Record a file's digital signature; rollcall does not validate it",
+		Use:     "signature FILE --method NAME --value TEXT --rules TEXT",
+		Short:   "Record a file's digital signature, without validating it",
 		Example: `  rollcall record signature HD01/deed.pdf --method RSA-SHA256 --value "$(base64 deed.sig)" --rules "openssl dgst -verify"`,
 		Args:    needs(1, 1, "one file"),
 	}

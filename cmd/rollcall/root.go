@@ -51,7 +51,7 @@ func (a *app) root() *cobra.Command {
 	}
 	root.SetVersionTemplate("rollcall {{.Version}}\n")
 	flags := root.PersistentFlags()
-	flags.StringVar(&a.db, "db", "", "the `catalogue`: a postgres:// URL or a SQLite file (default $ROLLCALL_DB, or\nrollcall.db in your data folder)")
+	flags.StringVar(&a.db, "db", "", "the `catalogue`: a postgres:// URL or a SQLite file (default $ROLLCALL_DB, or rollcall.db in your data folder)")
 	flags.BoolVar(&a.out.json, "json", false, "print results as JSON Lines")
 
 	for _, group := range []struct {
@@ -73,6 +73,7 @@ func (a *app) root() *cobra.Command {
 		}
 	}
 	addManual(root)
+	fitHelp(root)
 	cobra.EnableCommandSorting = false
 	return root
 }

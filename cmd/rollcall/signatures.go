@@ -46,8 +46,8 @@ built-in engine has a core set for the formats of digitization drives.`,
 	command.Flags().StringVar(&folder, "signatures", "", "show the release in this `folder` instead")
 	command.AddCommand(a.updateSignatures(), &cobra.Command{
 		Use:     "import FILE...",
-		Short:   "Install a DROID signature file and container file, without a network",
-		Example: "  rollcall signatures import DROID_SignatureFile_V122.xml container-signature-20260119.xml",
+		Short:   "Install DROID signature and container files, without a network",
+		Example: "  rollcall signatures import DROID_SignatureFile_V122.xml \\\n    container-signature-20260119.xml",
 		Args:    needs(1, -1, "a DROID signature file, a container signature file or both"),
 		RunE: func(command *cobra.Command, files []string) error {
 			return a.install(command, func(store pronom.Store) (pronom.Info, bool, error) {
