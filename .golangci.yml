@@ -159,6 +159,7 @@ linters:
             - github.com/rollcall-archive/rollcall/pipeline/internal/drives
             - github.com/rollcall-archive/rollcall/pipeline/internal/analyze
             - github.com/rollcall-archive/rollcall/pipeline/internal/fixity
+            - github.com/rollcall-archive/rollcall/pipeline/internal/pieces
           deny: *other-jobs
         ingest:
           list-mode: lax

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
@@ -41,6 +43,8 @@ type repair struct {
 	// badDonors are the copies that failed when they were read for another, and have not had
 	// their own turn since.
 	badDonors map[int64]job.Result
+	// searched has, for each object whose pieces were tried, why that failed, or nil.
+	searched map[uuid.UUID]error
 }
 
 // Repair is the work of pipeline.Repair.
@@ -50,7 +54,7 @@ func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 		return err
 	}
 	r := &repair{run: run, catalogue: catalogue, dryRun: options.DryRun,
-		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}}
+		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}, searched: map[uuid.UUID]error{}}
 	if r.all, err = catalogue.Drives(ctx); err != nil {
 		return err
 	}
@@ -63,6 +67,9 @@ func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 		if err := r.drive(ctx, d); err != nil {
 			return err
 		}
+	}
+	if err := r.revisit(ctx, chosen); err != nil {
+		return err
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.badDonors)) {
 		run.Report(r.badDonors[id])
@@ -98,6 +105,10 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 	if r.dryRun {
 		return each(troubled, func(h *sink.Holding) error { return r.plan(ctx, d, h) })
 	}
+	return r.restoreAll(ctx, d, troubled)
+}
+
+func (r *repair) restoreAll(ctx context.Context, d *drives.Drive, troubled iter.Seq2[sink.Holding, error]) error {
 	recorder, err := r.run.Record(ctx, r.catalogue, "repair", d.Drive)
 	if err != nil {
 		return err
@@ -168,7 +179,13 @@ func (r *repair) plan(ctx context.Context, d *drives.Drive, h *sink.Holding) err
 	case h.State == sink.OK:
 		result.Message = onlyDisputed
 	case len(donors) == 0:
-		result.Message = noDonor(reasons)
+		sources, err := r.pieceSources(ctx, h)
+		if err != nil {
+			return err
+		}
+		if result.Message = noDonor(reasons); len(sources) > 0 {
+			result.Message = "no good copy is at hand: pieces of " + namesOf(sources) + " would be tried"
+		}
 	default:
 		result.Message = "would be restored from " + nameOf(donors[0])
 	}

@@ -57,7 +57,12 @@ func (r *restorer) file(ctx context.Context, slot *stream.Slot, h *sink.Holding)
 	case job.Unstable, job.Unchecked:
 		result.Message = "not repaired: " + check.Message
 	default:
-		if result, err = r.restore(ctx, slot, e, h, result); err != nil {
+		result, err = r.restore(ctx, slot, e, h, result)
+		if unwritten, is := errors.AsType[writeError](err); is {
+			result.Message = fmt.Sprintf("not repaired: writing to %s failed: %v", d.Name, storage.Cause(unwritten.error))
+			err = ctx.Err()
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -72,33 +77,30 @@ func (r *restorer) restore(ctx context.Context, slot *stream.Slot, e *history.En
 	}
 	for _, donor := range donors {
 		whyNot, err := r.restoreFrom(ctx, slot, e, h, donor)
-		if unwritten, is := errors.AsType[writeError](err); is {
-			result.Message = fmt.Sprintf("not repaired: writing to %s failed: %v", r.damaged.Name, storage.Cause(unwritten.error))
-			return result, ctx.Err()
-		}
 		if err != nil {
 			return result, err
 		}
 		if whyNot == "" {
-			return fixity.WithDispute(job.Result{Path: h.Path, Status: job.Repaired, Message: "restored from " + nameOf(donor)}, &h.Copy), nil
+			return repaired(h, "restored from "+nameOf(donor)), nil
 		}
 		reasons = append(reasons, whyNot)
 	}
 	result.Message = noDonor(reasons)
-	return result, nil
+	return r.restoreFromPieces(ctx, slot, e, h, result)
+}
+
+func repaired(h *sink.Holding, how string) job.Result {
+	return fixity.WithDispute(job.Result{Path: h.Path, Status: job.Repaired, Message: how}, &h.Copy)
 }
 
 // writeError is a failure of the damaged drive, which no other donor would get past.
 type writeError struct{ error }
 
 func (r *restorer) restoreFrom(ctx context.Context, slot *stream.Slot, e *history.Entry, h *sink.Holding, donor fixity.Copy) (whyNot string, err error) {
-	d := r.damaged
-	if r.writer == nil {
-		if r.writer, err = d.Volume.Writer(); err != nil {
-			return "", writeError{err}
-		}
+	draft, err := r.create(h)
+	if err != nil {
+		return "", err
 	}
-	draft := r.writer.Create(h.Path)
 	defer draft.Discard()
 	check, err := donor.Compare(ctx, slot, donor.Recorded().Algorithms(), draft)
 	if err != nil {
@@ -113,14 +115,28 @@ func (r *restorer) restoreFrom(ctx context.Context, slot *stream.Slot, e *histor
 		r.repair.badDonors[donor.Holding.ID] = found
 		return fmt.Sprintf("the copy on %s is %s", donor.Drive.Name, check.Status), nil
 	}
+	return "", r.install(ctx, slot, e, h, draft, check.Read, "", donor)
+}
 
-	check.Read.Info.Modified = h.Modified
-	if replaced, err := d.Volume.Stat(h.Path); err == nil {
-		check.Read.Info.Access = replaced.Access
+func (r *restorer) create(h *sink.Holding) (draft storage.Draft, err error) {
+	if r.writer == nil {
+		if r.writer, err = r.damaged.Volume.Writer(); err != nil {
+			return nil, writeError{err}
+		}
 	}
-	made, err := sealAndReadBack(ctx, slot, d.Volume, draft, check.Read)
+	return r.writer.Create(h.Path), nil
+}
+
+// install reads a draft back, gives it the damaged copy's name, and records where it came from.
+func (r *restorer) install(ctx context.Context, slot *stream.Slot, e *history.Entry, h *sink.Holding, draft storage.Draft, written stream.Outcome, how string, sources ...fixity.Copy) error {
+	d := r.damaged
+	written.Info.Modified = h.Modified
+	if replaced, err := d.Volume.Stat(h.Path); err == nil {
+		written.Info.Access = replaced.Access
+	}
+	made, err := sealAndReadBack(ctx, slot, d.Volume, draft, written)
 	if err != nil {
-		return "", writeError{err}
+		return writeError{err}
 	}
 	here, aside := premis.NameText(d.Path(h.Path)), path.Join(storage.Quarantine, d.CheckTime.Format("20060102T150405.000000Z"), h.Path)
 	kept, err := draft.Replace(aside)
@@ -129,10 +145,16 @@ func (r *restorer) restoreFrom(ctx context.Context, slot *stream.Slot, e *histor
 			premis.Detail{Source: here, Destination: premis.NameText(d.Path(aside)), Drive: d.Name})})
 	}
 	if err != nil {
-		return "", writeError{err}
+		return writeError{err}
 	}
-	e.Event(h.Object, replication(fmt.Sprintf("repair of a copy that was %s", h.State),
-		premis.Detail{Source: premis.NameText(donor.Drive.Path(donor.Holding.Path)), Destination: here, Drive: d.Name}, made))
+	event := replication(fmt.Sprintf("repair of a copy that was %s%s", h.State, how),
+		premis.Detail{Source: locationOf(sources[0]), Destination: here, Drive: d.Name}, made)
+	for _, source := range sources[1:] {
+		event.Details = append(event.Details, history.Details("", premis.Detail{Source: locationOf(source)})...)
+	}
+	e.Event(h.Object, event)
 	h.State, h.MovedTo, h.Good, h.Size, h.Modified = sink.OK, "", d.CheckTime, made.Info.Size, made.Info.Modified
-	return "", nil
+	return nil
 }
+
+func locationOf(c fixity.Copy) string { return premis.NameText(c.Drive.Path(c.Holding.Path)) }
