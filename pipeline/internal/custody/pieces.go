@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/storage"
@@ -92,7 +91,7 @@ func (r *restorer) putTogether(ctx context.Context, slot *stream.Slot, e *histor
 		return "", err
 	}
 	defer draft.Discard()
-	indexes, err := recipe.Write(ctx, draft)
+	indexes, err := recipe.Write(ctx, draftWriter{draft})
 	if err != nil {
 		return "", opened.explain(err)
 	}
@@ -111,6 +110,17 @@ func (r *restorer) putTogether(ctx context.Context, slot *stream.Slot, e *histor
 	}
 	how = "put together from pieces of " + namesOf(used)
 	return how, r.install(ctx, slot, e, h, draft, written, ", "+how, used...)
+}
+
+// draftWriter tells a failure to write from one of the copies that are read.
+type draftWriter struct{ draft storage.Draft }
+
+func (w draftWriter) Write(p []byte) (int, error) {
+	n, err := w.draft.Write(p)
+	if err != nil {
+		return n, writeError{err}
+	}
+	return n, nil
 }
 
 // openCopy reads a copy from its medium, and keeps the last failure for the message.
@@ -166,32 +176,4 @@ func (o openedCopies) close() {
 			c.file = nil
 		}
 	}
-}
-
-// revisit repairs the copies whose damage came to light only after their drive's turn, when they
-// were read for a file that then had to be put together.
-func (r *repair) revisit(ctx context.Context, chosen []sink.Drive) error {
-	for _, recorded := range chosen {
-		d := r.open[recorded.ID]
-		if d == nil || len(r.badDonors) == 0 || len(r.searched) == 0 {
-			continue
-		}
-		var late []sink.Holding
-		err := each(r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true}), func(h *sink.Holding) error {
-			_, bad := r.badDonors[h.ID]
-			if failure, searched := r.searched[h.Object]; bad && searched && failure == nil {
-				late = append(late, *h)
-			}
-			return nil
-		})
-		if err == nil && len(late) > 0 {
-			err = r.restoreAll(ctx, d, func(yield func(sink.Holding, error) bool) {
-				slices.Values(late)(func(h sink.Holding) bool { return yield(h, nil) })
-			})
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -123,6 +123,45 @@ func (r *repair) restoreAll(ctx context.Context, d *drives.Drive, troubled iter.
 	return drives.ReportUnavailable(ctx, r.run, r.catalogue, recorder.Close(ctx, err))
 }
 
+// revisit repairs the copies whose damage came to light only after their drive's turn, when they
+// were read for a file that then had to be put together.
+func (r *repair) revisit(ctx context.Context, chosen []sink.Drive) error {
+	if len(r.badDonors) == 0 || len(r.searched) == 0 {
+		return nil
+	}
+	for _, recorded := range chosen {
+		d := r.open[recorded.ID]
+		if d == nil {
+			continue
+		}
+		var late []sink.Holding
+		err := each(r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true}), func(h *sink.Holding) error {
+			_, bad := r.badDonors[h.ID]
+			if failure, searched := r.searched[h.Object]; bad && searched && failure == nil {
+				late = append(late, *h)
+			}
+			return nil
+		})
+		if err == nil && len(late) > 0 {
+			err = r.restoreAll(ctx, d, listed(late))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func listed(copies []sink.Holding) iter.Seq2[sink.Holding, error] {
+	return func(yield func(sink.Holding, error) bool) {
+		for _, h := range copies {
+			if !yield(h, nil) {
+				return
+			}
+		}
+	}
+}
+
 func each(copies iter.Seq2[sink.Holding, error], do func(*sink.Holding) error) error {
 	for h, err := range copies {
 		if err == nil {
