@@ -92,42 +92,67 @@ func patchesFor(copies []differences) (byCost [][]patch) {
 // fill goes from coarse to fine, so the finest are left out if there is no room.
 func (ps *patchSet) fill() {
 	places := join(ps.spans, placeGap)
-	cost := bits.Len(uint(len(places)))
-	ps.add(places, cost)
+	ps.add(places, costAmong(places))
 	for _, gap := range wideGaps {
 		joined := join(places, gap)
-		ps.add(joined, bits.Len(uint(len(joined)))+2)
+		ps.add(joined, costAmong(joined)+2)
 	}
 	// Two copies' damage can lie side by side, and then looks like one place.
-	for _, step := range []int64{blockSize, sectorSize, 0, 1} {
-		for _, place := range places {
-			if len(ps.byKey) < ps.room {
-				ps.addParts(place, ps.cuts(place, step), cost)
-			}
-		}
+	groups := join(places, blockSize)
+	ps.addParts(groups, startsOf(places), likelyCut)
+	for _, step := range []int64{blockSize, sectorSize} {
+		ps.addParts(places, every(step), unlikelyCut)
+		ps.addParts(groups, every(step), unlikelyCut)
 	}
+	ps.addParts(places, startsOf(ps.spans), unlikelyCut)
+	ps.addParts(places, every(1), unlikelyCut)
 }
 
-// cuts returns the multiples of step within a place or, for zero, where each difference begins.
-func (ps *patchSet) cuts(place span, step int64) (cuts []int64) {
-	if step == 0 {
-		for _, s := range ps.spans[firstAfter(ps.spans, place.start)+1 : firstAfter(ps.spans, place.end)] {
-			cuts = append(cuts, s.start)
+// The weights of a cut in the cost of a patch.
+const (
+	likelyCut   = 1
+	unlikelyCut = 2
+)
+
+func costAmong[T any](choices []T) int { return bits.Len(uint(len(choices))) }
+
+// cutter returns the offsets within a place at which it may be cut.
+type cutter func(place span) (cuts []int64)
+
+func every(step int64) cutter {
+	return func(place span) (cuts []int64) {
+		if (place.end-place.start)/step > maxCuts {
+			return nil
 		}
-	} else if (place.end-place.start)/step <= maxCuts {
 		for at := place.start - place.start%step + step; at < place.end; at += step {
 			cuts = append(cuts, at)
 		}
+		return cuts
 	}
-	return cuts
 }
 
-func (ps *patchSet) addParts(place span, cuts []int64, cost int) {
-	cost += 2 * bits.Len(uint(len(cuts)))
-	for i, at := range cuts {
-		ps.add([]span{{place.start, at}, {at, place.end}}, cost)
-		if i > 0 && len(cuts) < maxParts {
-			ps.add([]span{{cuts[i-1], at}}, cost)
+// startsOf cuts a place between the parts that it was joined from.
+func startsOf(parts []span) cutter {
+	return func(place span) (cuts []int64) {
+		for _, part := range parts[firstAfter(parts, place.start)+1 : firstAfter(parts, place.end)] {
+			cuts = append(cuts, part.start)
+		}
+		return cuts
+	}
+}
+
+func (ps *patchSet) addParts(places []span, cut cutter, weight int) {
+	for _, place := range places {
+		if len(ps.byKey) == ps.room {
+			return
+		}
+		cuts := cut(place)
+		cost := costAmong(places) + weight*costAmong(cuts)
+		for i, at := range cuts {
+			ps.add([]span{{place.start, at}, {at, place.end}}, cost)
+			if i > 0 && len(cuts) < maxParts {
+				ps.add([]span{{cuts[i-1], at}}, cost)
+			}
 		}
 	}
 }

@@ -153,6 +153,7 @@ func TestDamageInDifferentPlacesIsUndone(t *testing.T) {
 				tr.zero(i%2, sector*512, sector*512+512)
 			}
 		}},
+		{"zeroed up to a garbled stretch", 2, func(tr *trial) { tr.zero(0, 1000, 29_696); tr.garble(1, 29_696, 35_000) }},
 		{"zeroed and flipped", 2, func(tr *trial) { tr.zero(0, 777, 9999); tr.scatter(4, 10_000, size, 0, 1) }},
 		{"many flips in one and one in the other", 2, func(tr *trial) {
 			tr.scatter(100, 0, 19_000, 0)
@@ -309,6 +310,13 @@ func TestALargeFileCostsLittleMemoryAndFewPasses(t *testing.T) {
 	if reads := tr.copies[0].reads; reads > 2*size/windowSize+10 {
 		t.Errorf("%d reads", reads)
 	}
+}
+
+func TestAZeroedStretchOfManyPlacesMayEndNearOtherDamage(t *testing.T) {
+	tr := newTrial(1, 1<<20, 2)
+	tr.zero(0, 1000, 90_000)
+	tr.garble(1, 90_112, 95_000)
+	tr.mustRestore(t, tr.file(), time.Minute)
 }
 
 func TestLongGarbledStretchesStayWithinTheListOfDifferences(t *testing.T) {

@@ -18,8 +18,10 @@ type limits struct {
 	steps int
 }
 
+// limitsFor allows what BLAKE3 hashes in a second for a small file, and in a few for a scan.
 func limitsFor(size int64) limits {
-	return limits{candidates: 1 << 16, bytes: max(8<<30, 32*size), steps: 1 << 23}
+	bytes := min(max(1<<30, 2048*size), 8<<30)
+	return limits{candidates: 1 << 16, bytes: max(bytes, 32*size), steps: 1 << 23}
 }
 
 func (l limits) spent() bool { return l.candidates <= 0 || l.bytes <= 0 || l.steps <= 0 }
