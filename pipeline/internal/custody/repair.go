@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
@@ -41,6 +43,8 @@ type repair struct {
 	// badDonors are the copies that failed when they were read for another, and have not had
 	// their own turn since.
 	badDonors map[int64]job.Result
+	// searched has, for each object whose pieces were tried, why that failed, or nil.
+	searched map[uuid.UUID]error
 }
 
 // Repair is the work of pipeline.Repair.
@@ -50,7 +54,7 @@ func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 		return err
 	}
 	r := &repair{run: run, catalogue: catalogue, dryRun: options.DryRun,
-		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}}
+		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}, searched: map[uuid.UUID]error{}}
 	if r.all, err = catalogue.Drives(ctx); err != nil {
 		return err
 	}
@@ -63,6 +67,9 @@ func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 		if err := r.drive(ctx, d); err != nil {
 			return err
 		}
+	}
+	if err := r.revisit(ctx, chosen); err != nil {
+		return err
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.badDonors)) {
 		run.Report(r.badDonors[id])
@@ -98,6 +105,10 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 	if r.dryRun {
 		return each(troubled, func(h *sink.Holding) error { return r.plan(ctx, d, h) })
 	}
+	return r.restoreAll(ctx, d, troubled)
+}
+
+func (r *repair) restoreAll(ctx context.Context, d *drives.Drive, troubled iter.Seq2[sink.Holding, error]) error {
 	recorder, err := r.run.Record(ctx, r.catalogue, "repair", d.Drive)
 	if err != nil {
 		return err
@@ -110,6 +121,45 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 		err = errors.Join(err, m.writer.Close())
 	}
 	return drives.ReportUnavailable(ctx, r.run, r.catalogue, recorder.Close(ctx, err))
+}
+
+// revisit repairs the copies whose damage came to light only after their drive's turn, when they
+// were read for a file that then had to be put together.
+func (r *repair) revisit(ctx context.Context, chosen []sink.Drive) error {
+	if len(r.badDonors) == 0 || len(r.searched) == 0 {
+		return nil
+	}
+	for _, recorded := range chosen {
+		d := r.open[recorded.ID]
+		if d == nil {
+			continue
+		}
+		var late []sink.Holding
+		err := each(r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true}), func(h *sink.Holding) error {
+			_, bad := r.badDonors[h.ID]
+			if failure, searched := r.searched[h.Object]; bad && searched && failure == nil {
+				late = append(late, *h)
+			}
+			return nil
+		})
+		if err == nil && len(late) > 0 {
+			err = r.restoreAll(ctx, d, listed(late))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func listed(copies []sink.Holding) iter.Seq2[sink.Holding, error] {
+	return func(yield func(sink.Holding, error) bool) {
+		for _, h := range copies {
+			if !yield(h, nil) {
+				return
+			}
+		}
+	}
 }
 
 func each(copies iter.Seq2[sink.Holding, error], do func(*sink.Holding) error) error {
@@ -168,7 +218,13 @@ func (r *repair) plan(ctx context.Context, d *drives.Drive, h *sink.Holding) err
 	case h.State == sink.OK:
 		result.Message = onlyDisputed
 	case len(donors) == 0:
-		result.Message = noDonor(reasons)
+		sources, err := r.pieceSources(ctx, h)
+		if err != nil {
+			return err
+		}
+		if result.Message = noDonor(reasons); len(sources) > 0 {
+			result.Message = "no good copy is at hand: pieces of " + namesOf(sources) + " would be tried"
+		}
 	default:
 		result.Message = "would be restored from " + nameOf(donors[0])
 	}
