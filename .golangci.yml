@@ -117,7 +117,7 @@ linters:
         # Behind the door of package pipeline, from the bottom up.
         stream:
           list-mode: lax
-          files: ["${config-path}/pipeline/internal/stream/**", "${config-path}/pipeline/internal/history/**", "${config-path}/pipeline/internal/digests/**", "!$test"]
+          files: ["${config-path}/pipeline/internal/stream/**", "${config-path}/pipeline/internal/history/**", "${config-path}/pipeline/internal/digests/**", "${config-path}/pipeline/internal/pieces/**", "!$test"]
           deny: &other-jobs
             - pkg: github.com/rollcall-archive/rollcall/pipeline
               desc: a package behind the door imports only those below it
@@ -164,7 +164,7 @@ linters:
           deny: *other-jobs
         ingest:
           list-mode: lax
-          files: ["${config-path}/pipeline/internal/ingest/**", "!$test"]
+          files: ["${config-path}/pipeline/internal/ingest/**", "${config-path}/pipeline/internal/decisions/**", "!$test"]
           allow:
             - github.com/rollcall-archive/rollcall/pipeline/internal/stream
             - github.com/rollcall-archive/rollcall/pipeline/internal/history

@@ -10,6 +10,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/decisions"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/distribute"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
@@ -146,14 +147,14 @@ func Repair(ctx context.Context, catalogue sink.Catalogue, options RepairOptions
 // Accept records a person's decision, which is the only thing besides a repair that ends a failure.
 func Accept(ctx context.Context, catalogue sink.Catalogue, options AcceptOptions) *Job {
 	return job.New(ctx, options.Options, func(ctx context.Context, run *job.Run) error {
-		return drives.ReportUnavailable(ctx, run, catalogue, custody.Accept(ctx, run, catalogue, options))
+		return drives.ReportUnavailable(ctx, run, catalogue, decisions.Accept(ctx, run, catalogue, options))
 	})
 }
 
 // DecideDrive records a person's decision about a whole drive. It reads no file, and deletes none.
 func DecideDrive(ctx context.Context, catalogue sink.Catalogue, options DriveOptions) *Job {
 	return job.New(ctx, options.Options, func(ctx context.Context, run *job.Run) error {
-		return drives.ReportUnavailable(ctx, run, catalogue, custody.DecideDrive(ctx, run, catalogue, options))
+		return drives.ReportUnavailable(ctx, run, catalogue, decisions.DecideDrive(ctx, run, catalogue, options))
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/decisions"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/distribute"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/ingest"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/inspect"
@@ -44,16 +45,16 @@ type (
 	// Subject is the file, folder or drive that Find found.
 	Subject = query.Subject
 	// Decision is what a person says has happened to a file.
-	Decision = custody.Decision
+	Decision = decisions.Decision
 	// DriveDecision is what a person decides about a whole drive.
-	DriveDecision = custody.DriveDecision
+	DriveDecision = decisions.DriveDecision
 	// Spreader takes a job's work to other machines.
 	Spreader = distribute.Spreader
 
 	// AcceptOptions say what is accepted, why, and by whom.
-	AcceptOptions = custody.AcceptOptions
+	AcceptOptions = decisions.AcceptOptions
 	// DriveOptions say what is decided about a drive, why, and by whom.
-	DriveOptions = custody.DriveOptions
+	DriveOptions = decisions.DriveOptions
 	// InspectOptions say what to learn about files that are not being recorded.
 	InspectOptions = inspect.Options
 	// ReidentifyOptions say which files to identify again, and with what.
@@ -91,21 +92,21 @@ const (
 
 // The decisions.
 const (
-	Move        = custody.Move        // a new name, on the same drive or on another
-	Change      = custody.Change      // new content, or content that differs from the vendor's list
-	Deaccession = custody.Deaccession // a copy that is no longer kept
-	Problem     = custody.Problem     // an open problem of a drive, folder or list that is to stay as it is
-	Fault       = custody.Fault       // a faulty file that is kept
-	Reject      = custody.Reject      // a frame that a person finds unacceptable
+	Move        = decisions.Move        // a new name, on the same drive or on another
+	Change      = decisions.Change      // new content, or content that differs from the vendor's list
+	Deaccession = decisions.Deaccession // a copy that is no longer kept
+	Problem     = decisions.Problem     // an open problem of a drive, folder or list that is to stay as it is
+	Fault       = decisions.Fault       // a faulty file that is kept
+	Reject      = decisions.Reject      // a frame that a person finds unacceptable
 )
 
 // The decisions about a drive.
 const (
-	SetDrive      = custody.SetDrive // its site, its interval, and whether it is shelved
-	RenameDrive   = custody.RenameDrive
-	RetireDrive   = custody.RetireDrive   // it has left
-	WithdrawDrive = custody.WithdrawDrive // it should never have been ingested
-	LinkDrive     = custody.LinkDrive     // it is a copy of another
+	SetDrive      = decisions.SetDrive // its site, its interval, and whether it is shelved
+	RenameDrive   = decisions.RenameDrive
+	RetireDrive   = decisions.RetireDrive   // it has left
+	WithdrawDrive = decisions.WithdrawDrive // it should never have been ingested
+	LinkDrive     = decisions.LinkDrive     // it is a copy of another
 )
 
 // The layouts of a destination.

@@ -49,3 +49,16 @@ func CopyAt(ctx context.Context, copies sink.CopyReader, drive int64, path strin
 	}
 	return nil, nil
 }
+
+// Each calls do for each copy, until an error.
+func Each(copies iter.Seq2[sink.Holding, error], do func(*sink.Holding) error) error {
+	for h, err := range copies {
+		if err == nil {
+			err = do(&h)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -45,7 +45,7 @@ func (t *Target) findOldScan(ctx context.Context, id, supersedes uuid.UUID, at s
 		return nil, err
 	}
 	var last *sink.Copy
-	err = each(t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.Drive.ID, Scope: sink.Exactly, Path: at, Retired: true}),
+	err = query.Each(t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.Drive.ID, Scope: sink.Exactly, Path: at, Retired: true}),
 		func(h *sink.Holding) error { last = &h.Copy; return nil })
 	if last == nil || err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func (t *Target) findOldScan(ctx context.Context, id, supersedes uuid.UUID, at s
 }
 
 func isWithdrawal(e premis.Event) bool {
-	return e.Type == premis.Deaccession && len(e.Details) > 0 && e.Details[0].Extension.Status == withdrawn
+	return e.Type == premis.Deaccession && len(e.Details) > 0 && e.Details[0].Extension.Status == string(sink.DriveWithdrawn)
 }
 
 // replaceOld names the draft, unless a person or a run that was killed has put the new bytes there.
@@ -95,7 +95,7 @@ func (c *Copying) noteOld(e *history.Entry) {
 		detail.Destination, text = premis.NameText(d.Path(c.old.aside)), text+", and its bytes are kept"
 	}
 	e.Event(c.old.Object, premis.Event{Type: premis.Deaccession, Details: history.Details(text, detail)})
-	retire(e, c.old.Copy)
+	e.Retire(c.old.Copy)
 }
 
 // AsCopyOf returns the copying of a new file that has turned out to be a frame on record. It is nil
@@ -126,7 +126,7 @@ func (t *Target) lackingRescans(ctx context.Context, asked walk.Filter) (lacking
 	}
 	seen := map[uuid.UUID]bool{}
 	for i := 0; err == nil && i < len(queries); i++ {
-		err = each(t.catalogue.Copies(ctx, queries[i]), func(h *sink.Holding) error {
+		err = query.Each(t.catalogue.Copies(ctx, queries[i]), func(h *sink.Holding) error {
 			f, err := LoadFrame(ctx, t.catalogue, h.Object)
 			if err != nil || seen[f.Object] || len(f.Copies) == 0 || walk.Excludes(asked, h.Path) {
 				return err

@@ -154,7 +154,7 @@ func (c *Copying) Note(e *history.Entry, source sink.Copy) {
 		return
 	}
 	c.noteOld(e)
-	made := checkedCopy(d, c.path, source, c.made)
+	made := CheckedCopy(d, c.path, source, c.made)
 	if made.ID = c.again; c.again != 0 {
 		e.Updates = append(e.Updates, made)
 	} else {
@@ -173,8 +173,8 @@ func (c *Copying) Note(e *history.Entry, source sink.Copy) {
 	})
 }
 
-// checkedCopy returns a further copy of a source, which has just been read.
-func checkedCopy(d *drives.Drive, path string, source sink.Copy, read stream.Outcome) sink.Copy {
+// CheckedCopy returns a further copy of a source, which has just been read.
+func CheckedCopy(d *drives.Drive, path string, source sink.Copy, read stream.Outcome) sink.Copy {
 	return sink.Copy{
 		Drive: d.ID, Object: source.Object, Path: path, Size: read.Info.Size, Modified: read.Info.Modified,
 		State: sink.OK, Dispute: source.Dispute, Waived: source.Waived, Checked: d.CheckTime, Good: d.CheckTime,

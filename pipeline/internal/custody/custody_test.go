@@ -8,6 +8,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/decisions"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/ingest"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -50,7 +51,7 @@ func TestCopiesAreMadeRepairedAndLetGo(t *testing.T) {
 	subject, err := query.Find(t.Context(), catalogue, "HD01", "")
 	jobtest.Must(t, err)
 	jobtest.Want(t, "accepted 2.txt", func(ctx context.Context, run *job.Run) error {
-		return custody.Accept(ctx, run, catalogue, custody.AcceptOptions{Decision: custody.Change, Subject: subject, Reason: "re-scan", Person: "tester"})
+		return decisions.Accept(ctx, run, catalogue, decisions.AcceptOptions{Decision: decisions.Change, Subject: subject, Reason: "re-scan", Person: "tester"})
 	})
 	jobtest.Want(t, "ok 1.txt, ok 2.txt", verify)
 }

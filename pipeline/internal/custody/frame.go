@@ -71,16 +71,11 @@ func (f *Frame) Supersede(ctx context.Context, store sink.DriveStore, e *history
 		written := slices.ContainsFunc(all, func(d sink.Drive) bool { return d.ID == c.Drive && d.Settings.Layout == MirrorLayout })
 		switch {
 		case (c.State == sink.Missing || c.State == sink.Unreadable) && !written:
-			retire(e, c)
+			e.Retire(c)
 		case c.Dispute != "":
 			c.Dispute, c.Waived = "", c.Dispute
 			e.Updates = append(e.Updates, c)
 		}
 	}
 	return err
-}
-
-func sameBytes(a, b *sink.Holding) bool {
-	compared, mismatch := digests.Of(a.Fixity).Compare(digests.Of(b.Fixity))
-	return compared != 0 && mismatch == nil
 }

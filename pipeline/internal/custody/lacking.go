@@ -94,13 +94,14 @@ func (t *Target) markUnfinished(ctx context.Context) error {
 	t.marking.Do(func() {
 		e := t.run.NewEntry()
 		job.Raise(e, t.Drive.Drive, sink.Problem{Code: query.CopyUnfinished, Source: t.source.Name},
-			job.Result{Message: unfinishedCopy(t.source.Name)})
+			job.Result{Message: UnfinishedCopy(t.source.Name)})
 		t.marked, t.markErr = true, t.run.CommitProblems(ctx, t.catalogue, e)
 	})
 	return t.markErr
 }
 
-func unfinishedCopy(source string) string {
+// UnfinishedCopy is the message of that problem.
+func UnfinishedCopy(source string) string {
 	return "the copying of drive " + source + " was stopped, or left files out"
 }
 

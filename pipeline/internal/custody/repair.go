@@ -1,6 +1,7 @@
 package custody
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,14 +30,16 @@ type RepairOptions struct {
 	Drives []string
 	// DryRun reports what would be restored from where. It reads no file and records nothing.
 	DryRun bool
+	// Force also restores the files that look like re-scans.
+	Force bool
 }
 
 // repair works on one file at a time: damage is rare, and a failing disk is best not hurried.
 type repair struct {
-	run       *job.Run
-	catalogue sink.Catalogue
-	dryRun    bool
-	all       []sink.Drive
+	run           *job.Run
+	catalogue     sink.Catalogue
+	dryRun, force bool
+	all           []sink.Drive
 	// open and failed have the drives that have been looked for.
 	open   map[int64]*drives.Drive
 	failed map[int64]error
@@ -53,7 +56,7 @@ func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 	if err != nil {
 		return err
 	}
-	r := &repair{run: run, catalogue: catalogue, dryRun: options.DryRun,
+	r := &repair{run: run, catalogue: catalogue, dryRun: options.DryRun, force: options.Force,
 		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}, searched: map[uuid.UUID]error{}}
 	if r.all, err = catalogue.Drives(ctx); err != nil {
 		return err
@@ -103,7 +106,7 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 	}
 	troubled := r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true})
 	if r.dryRun {
-		return each(troubled, func(h *sink.Holding) error { return r.plan(ctx, d, h) })
+		return query.Each(troubled, func(h *sink.Holding) error { return r.plan(ctx, d, h) })
 	}
 	return r.restoreAll(ctx, d, troubled)
 }
@@ -114,7 +117,7 @@ func (r *repair) restoreAll(ctx context.Context, d *drives.Drive, troubled iter.
 		return err
 	}
 	m := &restorer{repair: r, damaged: d, recorder: recorder}
-	err = each(troubled, func(h *sink.Holding) error {
+	err = query.Each(troubled, func(h *sink.Holding) error {
 		return r.run.Pool.Do(ctx, d.Volume.Device(), func(slot *stream.Slot) error { return m.file(ctx, slot, h) })
 	})
 	if m.writer != nil {
@@ -135,7 +138,7 @@ func (r *repair) revisit(ctx context.Context, chosen []sink.Drive) error {
 			continue
 		}
 		var late []sink.Holding
-		err := each(r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true}), func(h *sink.Holding) error {
+		err := query.Each(r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true}), func(h *sink.Holding) error {
 			_, bad := r.badDonors[h.ID]
 			if failure, searched := r.searched[h.Object]; bad && searched && failure == nil {
 				late = append(late, *h)
@@ -160,18 +163,6 @@ func listed(copies []sink.Holding) iter.Seq2[sink.Holding, error] {
 			}
 		}
 	}
-}
-
-func each(copies iter.Seq2[sink.Holding, error], do func(*sink.Holding) error) error {
-	for h, err := range copies {
-		if err == nil {
-			err = do(&h)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // donors returns the other copies to restore from, those last found good first, and why any
@@ -207,14 +198,21 @@ func noDonor(reasons []string) string {
 	return "not repaired: no good copy is at hand (" + strings.Join(reasons, "; ") + ")"
 }
 
+func leftAlone(offer string) string {
+	return "not repaired: " + offer + " (--force puts the recorded file back)"
+}
+
 const onlyDisputed = "not repaired: it arrived this way, so ask the vendor for it again, or accept it"
 
 func (r *repair) plan(ctx context.Context, d *drives.Drive, h *sink.Holding) error {
 	result := fixity.Known(d.Name, &h.Copy)
 	donors, reasons, err := r.donors(ctx, h)
-	switch {
+	offer, offerErr := query.Offer(ctx, r.catalogue, d.Drive, &h.Copy)
+	switch err := cmp.Or(err, offerErr); {
 	case err != nil:
 		return err
+	case offer != "" && !r.force:
+		result.Message = leftAlone(offer)
 	case h.State == sink.OK:
 		result.Message = onlyDisputed
 	case len(donors) == 0:

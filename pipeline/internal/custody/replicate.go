@@ -74,7 +74,7 @@ func (t *Target) copyAll(ctx context.Context, group *stream.Group, recorder *job
 	if err := cmp.Or(t.source.ReportPresent(t.run, recorder), t.Drive.ReportPresent(t.run, recorder)); err != nil {
 		return err
 	}
-	return each(t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.source.ID, AlsoOn: []int64{t.Drive.ID}}), func(h *sink.Holding) error {
+	return query.Each(t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.source.ID, AlsoOn: []int64{t.Drive.ID}}), func(h *sink.Holding) error {
 		has, err := t.Has(ctx, h)
 		switch {
 		case err != nil || !has && t.source.IsAway(h.Path):

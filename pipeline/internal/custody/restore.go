@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path"
 
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
@@ -31,6 +30,9 @@ type restorer struct {
 func (r *restorer) file(ctx context.Context, slot *stream.Slot, h *sink.Holding) error {
 	d, e := r.damaged, r.repair.run.NewEntry()
 	held := fixity.Copy{Run: r.repair.run, Drive: d, Holding: h}
+	if !r.repair.force {
+		held.Catalogue = r.repair.catalogue
+	}
 	check, err := held.Compare(ctx, slot, digests.Cheapest(held.Recorded()), nil)
 	if err != nil {
 		return err
@@ -48,13 +50,15 @@ func (r *restorer) file(ctx context.Context, slot *stream.Slot, h *sink.Holding)
 			h.State, storage.Quarantine), premis.Detail{Source: premis.NameText(d.Path(h.Path)), Drive: d.Name})})
 	}
 	result := held.Note(e, check)
-	switch check.Status {
-	case job.OK:
+	switch {
+	case check.Offer != "":
+		result.Message = leftAlone(check.Offer)
+	case check.Status == job.OK:
 		result.Message = "it is good again, and needs no repair"
 		if h.Dispute != "" {
 			result.Message = onlyDisputed
 		}
-	case job.Unstable, job.Unchecked:
+	case check.Status == job.Unstable, check.Status == job.Unchecked:
 		result.Message = "not repaired: " + check.Message
 	default:
 		result, err = r.restore(ctx, slot, e, h, result)
@@ -138,7 +142,7 @@ func (r *restorer) install(ctx context.Context, slot *stream.Slot, e *history.En
 	if err != nil {
 		return writeError{err}
 	}
-	here, aside := premis.NameText(d.Path(h.Path)), path.Join(storage.Quarantine, d.CheckTime.Format("20060102T150405.000000Z"), h.Path)
+	here, aside := premis.NameText(d.Path(h.Path)), asidePath(storage.Quarantine, d, h.Path)
 	kept, err := draft.Replace(aside)
 	if kept {
 		e.Event(h.Object, premis.Event{Type: premis.Quarantine, Details: history.Details("the damaged bytes are kept",

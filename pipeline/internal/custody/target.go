@@ -1,5 +1,4 @@
-// Package custody keeps copies: it makes them, repairs them, and records a person's decisions
-// about them.
+// Package custody keeps copies: it makes them, carries re-scans to them, and repairs them.
 package custody
 
 import (

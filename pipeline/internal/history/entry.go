@@ -134,3 +134,9 @@ func JSON[T any](e *Entry, value T) json.RawMessage {
 	e.err = cmp.Or(e.err, err)
 	return encoded
 }
+
+// Retire makes a copy history. The caller adds the event that says why.
+func (e *Entry) Retire(c sink.Copy) {
+	c.State, c.MovedTo = sink.Retired, ""
+	e.Updates = append(e.Updates, c)
+}

@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -111,11 +112,11 @@ func (a *acceptance) move(ctx context.Context, slot *stream.Slot, h *sink.Holdin
 		held.Note(e, check)
 		e.Updates = append(e.Updates, moved.Copy)
 	case other == nil:
-		retire(e, h.Copy)
-		e.Copies = append(e.Copies, checkedCopy(to, moved.Path, h.Copy, check.Read))
+		e.Retire(h.Copy)
+		e.Copies = append(e.Copies, custody.CheckedCopy(to, moved.Path, h.Copy, check.Read))
 	default:
 		// It was copied there, or an ingest has taken it for a new file.
-		retire(e, h.Copy)
+		e.Retire(h.Copy)
 		if err := a.by.merge(ctx, e, other.Object, h); err != nil {
 			return err
 		}

@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"context"
@@ -45,7 +45,7 @@ func (p *decider) link(ctx context.Context, d *drives.Drive, otherName string) e
 	l := &linking{by: p, drive: d, other: other, taken: map[uuid.UUID]bool{}}
 	return p.record(ctx, d.Drive, func(recorder *job.Recorder) error {
 		l.recorder = recorder
-		if err := each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, AlsoOn: []int64{other.ID}}), func(h *sink.Holding) error { return l.byPath(ctx, h) }); err != nil {
+		if err := query.Each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, AlsoOn: []int64{other.ID}}), func(h *sink.Holding) error { return l.byPath(ctx, h) }); err != nil {
 			return err
 		}
 		if err := l.byDigest(ctx); err != nil {
@@ -82,7 +82,7 @@ func (l *linking) byDigest(ctx context.Context) error {
 			wanted[strings.ToLower(f.Digest)] = append(wanted[strings.ToLower(f.Digest)], h)
 		}
 	}
-	err := each(l.by.catalogue.Copies(ctx, sink.CopyQuery{Drive: l.other.ID, AlsoOn: []int64{l.drive.ID}}), func(twin *sink.Holding) error {
+	err := query.Each(l.by.catalogue.Copies(ctx, sink.CopyQuery{Drive: l.other.ID, AlsoOn: []int64{l.drive.ID}}), func(twin *sink.Holding) error {
 		for _, f := range twin.Fixity {
 			candidates := wanted[strings.ToLower(f.Digest)]
 			i := slices.IndexFunc(candidates, func(h *sink.Holding) bool { return !paired[h] && sameBytes(h, twin) })
@@ -162,4 +162,9 @@ func (p *decider) merge(ctx context.Context, e *history.Entry, from uuid.UUID, i
 		e.Copies = append(e.Copies, c)
 	}
 	return err
+}
+
+func sameBytes(a, b *sink.Holding) bool {
+	compared, mismatch := digests.Of(a.Fixity).Compare(digests.Of(b.Fixity))
+	return compared != 0 && mismatch == nil
 }

@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -61,7 +62,7 @@ func (p *decider) judge(ctx context.Context, decision Decision, subjects []query
 }
 
 // lockFrame keeps an ingest from revising the record meanwhile.
-func (p *decider) lockFrame(ctx context.Context, id uuid.UUID) (*Frame, error) {
+func (p *decider) lockFrame(ctx context.Context, id uuid.UUID) (*custody.Frame, error) {
 	current, err := query.Current(ctx, p.catalogue, id)
 	if err == nil {
 		_, err = p.lockCopies(ctx, current.ID)
@@ -69,10 +70,10 @@ func (p *decider) lockFrame(ctx context.Context, id uuid.UUID) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	return LoadFrame(ctx, p.catalogue, current.ID)
+	return custody.LoadFrame(ctx, p.catalogue, current.ID)
 }
 
-func (p *decider) acceptFault(e *history.Entry, f *Frame) string {
+func (p *decider) acceptFault(e *history.Entry, f *custody.Frame) string {
 	type note struct {
 		Faults []premis.Finding `json:"faults,omitempty"`
 	}
@@ -81,7 +82,7 @@ func (p *decider) acceptFault(e *history.Entry, f *Frame) string {
 	return "it is kept, and stays " + query.FaultOf(f.Premis.Technical()) + " on record"
 }
 
-func (p *decider) reject(e *history.Entry, f *Frame) string {
+func (p *decider) reject(e *history.Entry, f *custody.Frame) string {
 	t := &f.Premis.Characteristics[0].Extension
 	t.Findings = append(slices.DeleteFunc(t.Findings, func(f premis.Finding) bool { return f.Code == rejectedCode }),
 		premis.Finding{Code: rejectedCode, Severity: premis.SeverityError, Message: p.reason})

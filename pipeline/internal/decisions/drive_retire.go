@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"cmp"
@@ -33,7 +33,7 @@ func (p *decider) retireDrive(ctx context.Context, d *drives.Drive, force bool) 
 func (p *decider) guardLastCopies(ctx context.Context, d *drives.Drive, leaving map[uuid.UUID]bool, force bool) error {
 	var count int64
 	var first string
-	err := each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID}), func(h *sink.Holding) error {
+	err := query.Each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID}), func(h *sink.Holding) error {
 		if leaving[h.Object] {
 			return nil
 		}
@@ -55,7 +55,7 @@ func (p *decider) guardLastCopies(ctx context.Context, d *drives.Drive, leaving 
 // given again.
 func (p *decider) end(ctx context.Context, d *drives.Drive, how sink.DriveEnd) error {
 	return p.record(ctx, d.Drive, func(recorder *job.Recorder) error {
-		err := each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID}), func(h *sink.Holding) error {
+		err := query.Each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID}), func(h *sink.Holding) error {
 			e := p.run.NewEntry()
 			p.letGo(e, h.Copy, "")
 			p.run.Count(func(s *job.Summary) { s.Recorded++ })

@@ -1,4 +1,6 @@
-package custody
+// Package decisions records what a person decides about files, problems and drives. Each decision is
+// an event with its reason and author, and none deletes a file.
+package decisions
 
 import (
 	"cmp"
@@ -113,12 +115,7 @@ func (p *decider) event(e *history.Entry, kind premis.EventType, detail premis.D
 func (p *decider) letGo(e *history.Entry, c sink.Copy, status string) {
 	d := p.locked[c.Drive]
 	e.Event(c.Object, p.event(e, premis.Deaccession, premis.Detail{Source: premis.NameText(d.Path(c.Path)), Drive: d.Name, Status: cmp.Or(status, string(c.State))}))
-	retire(e, c)
-}
-
-func retire(e *history.Entry, c sink.Copy) {
-	c.State, c.MovedTo = sink.Retired, ""
-	e.Updates = append(e.Updates, c)
+	e.Retire(c)
 }
 
 // isLast reports whether letting a copy go, with others that are leaving, would leave a file of the
@@ -162,7 +159,7 @@ func (p *decider) filesOf(ctx context.Context, s query.Subject) (files []uuid.UU
 		}
 	}
 	if s.Folder {
-		err = each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: s.Drive.ID, Path: s.Path}), func(h *sink.Holding) error { add(h.Object); return nil })
+		err = query.Each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: s.Drive.ID, Path: s.Path}), func(h *sink.Holding) error { add(h.Object); return nil })
 	}
 	return files, err
 }

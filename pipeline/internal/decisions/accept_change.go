@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -29,7 +30,7 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 	case check.Status != job.Changed:
 		return held.Store(a.recorder, check)
 	}
-	old, err := LoadFrame(ctx, a.catalogue, h.Object)
+	old, err := custody.LoadFrame(ctx, a.catalogue, h.Object)
 	if err != nil {
 		return err
 	}
@@ -52,7 +53,7 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 	event := a.event(e, premis.Modification, premis.Detail{Source: a.nameOf(h.Path)})
 	if old.HasBytes(file.Read) {
 		e.Event(h.Object, event)
-		retire(e, h.Copy)
+		e.Retire(h.Copy)
 		old.AddCopy(e, a.drive, h.Path, file.Read)
 		result.Message = fmt.Sprintf("it is a copy of object %s, which had replaced %s", old.Object, h.Object)
 		return a.recorder.Finish(e, result, file.Read.Info.Size)
@@ -70,7 +71,7 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 		return err
 	}
 	e.Accession(a.drive.Drive, h.Path, place, record)
-	retire(e, h.Copy) // last, so that it stands
+	e.Retire(h.Copy) // last, so that it stands
 	result.Message, result.Findings = fmt.Sprintf("it is now object %s, derived from %s", place.ID, old.Object), content.Findings
 	if job.Judge(content.Status).Damaged {
 		result.Message += "; it is " + string(content.Status) + ", which stays a problem"
@@ -80,7 +81,7 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 }
 
 // analyzerFor holds a replacement to the standard of its delivery.
-func (a *acceptance) analyzerFor(ctx context.Context, old *Frame) (*analyze.Analyzer, error) {
+func (a *acceptance) analyzerFor(ctx context.Context, old *custody.Frame) (*analyze.Analyzer, error) {
 	delivery, err := query.DeliveryOf(ctx, a.catalogue, old.Parent)
 	standard := analyze.StandardOf(delivery, old.Premis.Technical())
 	key := fmt.Sprintf("%q", standard)
@@ -106,7 +107,7 @@ func (a *acceptance) waiveDispute(ctx context.Context, held fixity.Copy, check f
 	h.Dispute, h.Waived = "", h.Dispute
 	held.Note(e, check)
 	e.Updates = append(e.Updates, h.Copy)
-	if err := ShareDispute(ctx, a.catalogue, e, &h.Copy); err != nil {
+	if err := custody.ShareDispute(ctx, a.catalogue, e, &h.Copy); err != nil {
 		return err
 	}
 	result := job.Result{Path: h.Path, Status: job.Accepted, Message: "kept as it arrived, though it differs from the vendor's list"}

@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"cmp"
@@ -76,7 +76,7 @@ func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) (er
 // findFiles finds those whose first copy is, or was, on the drive. A drive of copies brought none.
 func (w *withdrawal) findFiles(ctx context.Context) error {
 	for _, retired := range []bool{true, false} {
-		err := each(w.by.catalogue.Copies(ctx, sink.CopyQuery{Drive: w.drive.ID, Retired: retired}), func(h *sink.Holding) error {
+		err := query.Each(w.by.catalogue.Copies(ctx, sink.CopyQuery{Drive: w.drive.ID, Retired: retired}), func(h *sink.Holding) error {
 			records, err := w.by.catalogue.Records(ctx, h.Object)
 			if err == nil && w.drive.Settings.Layout == "" && records[0].Copies[0].Drive == w.drive.ID && !w.arrived[h.Object] {
 				w.arrived[h.Object], w.files = true, append(w.files, h.Object)

@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"cmp"
@@ -166,7 +166,7 @@ func (a *acceptance) eachFitting(ctx context.Context, do func(*sink.Holding) err
 	if a.place.Folder {
 		at.Scope = sink.Below
 	}
-	return each(a.catalogue.Copies(ctx, at), func(h *sink.Holding) error {
+	return query.Each(a.catalogue.Copies(ctx, at), func(h *sink.Holding) error {
 		if !a.fits(h) {
 			return nil
 		}

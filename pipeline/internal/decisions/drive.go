@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -143,7 +144,7 @@ func (p *decider) rename(ctx context.Context, d *drives.Drive, name string) erro
 		for _, open := range tally.Problems {
 			if open.Code == query.CopyUnfinished && open.Source == d.Name {
 				e.Resolutions = append(e.Resolutions, sink.Resolution{Drive: open.Drive, Code: open.Code, Source: open.Source, Before: history.Now(), Decision: "its source was renamed"})
-				open.Source, open.Message = name, unfinishedCopy(name)
+				open.Source, open.Message = name, custody.UnfinishedCopy(name)
 				e.Problems = append(e.Problems, open)
 			}
 		}
