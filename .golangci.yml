@@ -75,6 +75,7 @@ linters:
             - pkg: github.com/rollcall-archive/rollcall/cmd
             - pkg: github.com/rollcall-archive/rollcall/bench
             - pkg: github.com/rollcall-archive/rollcall/report
+            - pkg: github.com/rollcall-archive/rollcall/internal/notify
         libraries:
           list-mode: lax
           files: ["${config-path}/premis/**", "${config-path}/hashing/**", "${config-path}/identify/**", "${config-path}/characterize/**"]
@@ -82,6 +83,7 @@ linters:
             - pkg: github.com/rollcall-archive/rollcall/internal/query
             - pkg: github.com/rollcall-archive/rollcall/internal/output
             - pkg: github.com/rollcall-archive/rollcall/internal/locks
+            - pkg: github.com/rollcall-archive/rollcall/internal/notify
             - pkg: github.com/rollcall-archive/rollcall/internal/storage
         report:
           list-mode: lax
@@ -94,7 +96,7 @@ linters:
           deny: *the-rest
         query:
           list-mode: lax
-          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "!$test"]
+          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "${config-path}/internal/notify/**", "!$test"]
           allow:
             - github.com/rollcall-archive/rollcall/sink$
             - github.com/rollcall-archive/rollcall/premis
@@ -196,7 +198,7 @@ linters:
             - pkg: os$
         internal:
           list-mode: lax
-          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**"]
+          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**", "!${config-path}/internal/notify/**"]
           allow:
             - github.com/rollcall-archive/rollcall/internal
           deny: *the-rest

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/notify"
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
@@ -33,15 +35,17 @@ func (a *app) verify() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "verify",
 		Short: "Prove that recorded files are unchanged",
-		Long: `Reads each copy from its medium, past the page cache, compares it with its recorded digest
-and records the check. The files unchecked for longest go first, so with --budget each
-night carries on where the last stopped.
+		Long: `Reads each copy from its medium, past the page cache, compares it with its
+recorded digest and records the check. The files unchecked for longest go first,
+so with --budget each night carries on where the last stopped.
 
-A file is ok, changed, missing, moved, new, unreadable or unstable. A drive that is not
-there is offline, and none of its files is marked missing.`,
+A file is ok, changed, missing, moved, new, unreadable or unstable. A drive that
+is not there is offline, and none of its files is marked missing.
+
+Afterwards it sends the notices that are configured: see "rollcall notify".`,
 		Example: `  rollcall verify
   rollcall verify --drive HD01 --at /mnt/usb
-  rollcall verify --older-than 30d --budget 6h --rate 100MB/s --metrics rollcall.prom`,
+  rollcall verify --older-than 30d --budget 6h --metrics rollcall.prom`,
 		Args: needs(0, 0, "no argument: name a drive with --drive, and a new mount point with --at"),
 		RunE: func(command *cobra.Command, _ []string) error { return c.run(command.Context()) },
 	}
@@ -76,17 +80,61 @@ func (c *verifyCommand) run(ctx context.Context) error {
 		return c.sweep(ctx, catalogue)
 	})
 	if !opened {
-		return c.withMetrics(ctx, nil, pipeline.Summary{}, err)
+		return c.finish(ctx, nil, pipeline.Summary{}, err, c.withMetrics)
 	}
 	return err
 }
 
 func (c *verifyCommand) sweep(ctx context.Context, catalogue sink.Catalogue) error {
 	if err := c.checkMetrics(ctx, catalogue); err != nil {
-		return err
+		c.metrics = ""
+		return c.finish(ctx, catalogue, pipeline.Summary{}, err, c.withMetrics)
 	}
 	summary, err := c.check(ctx, catalogue)
-	return c.withMetrics(ctx, catalogue, summary, err)
+	return c.finish(ctx, catalogue, summary, err, c.withMetrics)
+}
+
+// metricsStep records a sweep's outcome, and returns it or its own failure.
+type metricsStep func(context.Context, sink.Catalogue, pipeline.Summary, error) error
+
+// finish sends the messages, records the metrics and pings. Any of these can fail a good sweep,
+// and the metrics and the ping must give the status that the command ends with.
+func (c *verifyCommand) finish(ctx context.Context, catalogue sink.Catalogue, s pipeline.Summary, outcome error, record metricsStep) error {
+	sweep := notify.Sweep{ExitStatus: exitStatus(ctx, outcome), Files: s.Files, Bytes: s.Bytes}
+	switch sweep.ExitStatus {
+	case exitUsage, exitInterrupted:
+		return record(ctx, catalogue, s, outcome)
+	case exitCouldNotRun:
+		sweep.Failure = outcome
+	}
+	notifier := c.notifier()
+	outcome = c.withUnsent(outcome, notifier.Tell(ctx, catalogue, &sweep))
+	outcome = record(ctx, catalogue, s, outcome)
+	// A detached sweep has read nothing yet, so it cannot say that all is well.
+	if ctx.Err() != nil || c.distribute.detach && outcome == nil {
+		return outcome
+	}
+	if err := notifier.Ping(ctx, exitStatus(ctx, outcome)); err != nil {
+		return record(ctx, catalogue, s, c.withUnsent(outcome, err))
+	}
+	return outcome
+}
+
+// unsentError fails a sweep that was good, because someone could not be told.
+type unsentError struct{ error }
+
+func (e unsentError) Unwrap() error { return e.error }
+
+// withUnsent lets a failure to send take the place of a good outcome, and shows it beside any other.
+func (c *verifyCommand) withUnsent(outcome, err error) error {
+	switch {
+	case err == nil:
+	case outcome == nil:
+		return unsentError{err}
+	default:
+		c.out.say("rollcall: %s", lines(err.Error()))
+	}
+	return outcome
 }
 
 func (c *verifyCommand) check(ctx context.Context, catalogue sink.Catalogue) (pipeline.Summary, error) {
@@ -152,7 +200,7 @@ func (c *verifyCommand) withMetrics(ctx context.Context, catalogue sink.Catalogu
 func writeMetrics(ctx context.Context, w io.Writer, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
 	sweep := report.Sweep{Ended: time.Now(), Seconds: s.Seconds, ExitStatus: exitStatus(ctx, outcome),
 		Files: s.Files, Bytes: s.Bytes, Due: s.Due, New: s.New, Offline: s.Offline}
-	if sweep.ExitStatus == exitCouldNotRun {
+	if sweep.ExitStatus == exitCouldNotRun && !errors.As(outcome, new(unsentError)) {
 		catalogue = nil
 	}
 	return report.WriteMetrics(context.WithoutCancel(ctx), w, catalogue, sweep)

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/notify"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/cluster"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -20,6 +21,9 @@ import (
 
 // nightly is the schedule of a bare --schedule.
 const nightly = "02:00"
+
+// catchUpInterval is how often a scheduled worker looks whether it has a recovery to tell.
+const catchUpInterval = 5 * time.Minute
 
 type workerCommand struct {
 	*app
@@ -36,11 +40,14 @@ func (a *app) worker() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "worker --mount DRIVE=PATH...",
 		Short: "Do this machine's share of distributed ingests and sweeps",
-		Long: `Runs slices of the work that "ingest --distribute" and "verify --distribute" queue in a
-PostgreSQL catalogue. It takes work only for the drives that it is given, finds them at its
-own mount points, and reads nothing outside them. It runs until it is interrupted.`,
+		Long: `Runs slices of the work that "ingest --distribute" and "verify --distribute"
+queue in a PostgreSQL catalogue. It takes work only for the drives that it is
+given, finds them at its own mount points, and reads nothing outside them. It
+runs until it is interrupted.
+
+With --schedule it sends the notices that are configured: see "rollcall notify".`,
 		Example: `  rollcall worker --mount HD01=/mnt/a --mount HD02=/mnt/b
-  rollcall worker --mount HD01=/mnt/a --schedule=01:30 --older-than 30d --budget 6h`,
+  rollcall worker --mount HD01=/mnt/a --schedule=01:30 --budget 6h`,
 		Args: func(command *cobra.Command, args []string) error {
 			// A flag whose value is optional does not take the next word by itself.
 			if len(args) == 1 && c.schedule == nightly {
@@ -94,7 +101,9 @@ func (c *workerCommand) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.withCluster(ctx, func(catalogue sink.Catalogue, machines *cluster.Cluster) (err error) {
+	opened := false
+	err = c.withCluster(ctx, func(catalogue sink.Catalogue, machines *cluster.Cluster) (err error) {
+		opened = true
 		if c.setup {
 			c.out.say("The catalogue and its queue are ready.")
 			return nil
@@ -113,6 +122,7 @@ func (c *workerCommand) run(ctx context.Context) error {
 		var scheduler sync.WaitGroup
 		if c.schedule != "" {
 			c.options.Log(fmt.Sprintf("The next sweep starts at %s.", schedule.Next(time.Now()).Format("2006-01-02 15:04:05 MST")))
+			scheduler.Go(func() { c.catchUp(ctx, catalogue) })
 			scheduler.Go(func() {
 				machines.OnSchedule(ctx, schedule, cluster.SpreadOptions{Patience: time.Minute}, func(spreader pipeline.Spreader, err error) {
 					metrics.Publish(c.nightly(ctx, catalogue, spreader, err))
@@ -126,6 +136,25 @@ func (c *workerCommand) run(ctx context.Context) error {
 		}
 		return ctx.Err()
 	})
+	if !opened && c.schedule != "" && !c.setup && exitStatus(ctx, err) == exitCouldNotRun {
+		// No sweep was due, so there is no ping.
+		return c.sweep.withUnsent(err, c.notifier().Tell(ctx, nil, &notify.Sweep{ExitStatus: exitCouldNotRun, Failure: err}))
+	}
+	return err
+}
+
+// catchUp tells that the catalogue is back. Only this machine knows that it told of the outage,
+// and the sweeps may all fall to others.
+func (c *workerCommand) catchUp(ctx context.Context, catalogue sink.Catalogue) {
+	for ctx.Err() == nil {
+		if err := c.notifier().CatchUp(ctx, catalogue); err != nil && ctx.Err() == nil {
+			c.options.Log(err.Error())
+		}
+		select {
+		case <-time.After(catchUpInterval):
+		case <-ctx.Done():
+		}
+	}
 }
 
 // nightly reports a sweep as verify does. Whatever it finds, the worker goes on.
@@ -137,12 +166,16 @@ func (c *workerCommand) nightly(ctx context.Context, catalogue sink.Catalogue, s
 		summary, err = c.sweep.check(ctx, catalogue)
 	}
 	var metrics bytes.Buffer
-	if failure := writeMetrics(ctx, &metrics, catalogue, summary, err); failure != nil {
-		// Without new metrics the old ones would say that all is well.
-		err = failure
+	err = c.sweep.finish(ctx, catalogue, summary, err, func(ctx context.Context, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
 		metrics.Reset()
-		_ = writeMetrics(ctx, &metrics, nil, summary, err) // this reads nothing, and a buffer takes all
-	}
+		if failure := writeMetrics(ctx, &metrics, catalogue, s, outcome); failure != nil {
+			// Without new metrics the old ones would say that all is well.
+			outcome = failure
+			metrics.Reset()
+			_ = writeMetrics(ctx, &metrics, nil, s, outcome) // this reads nothing, and a buffer takes all
+		}
+		return outcome
+	})
 	if status := exitStatus(ctx, err); status == exitCouldNotRun {
 		c.options.Log("The scheduled sweep failed: " + err.Error())
 	} else {

@@ -1,0 +1,89 @@
+package notify
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/locks"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// The names are shared with the other releases that use a catalogue, and never change.
+const (
+	lockName   = "the notices"
+	recordName = "problems"
+)
+
+const (
+	// lockLimit is how long another run may take over its messages.
+	lockLimit = 10 * time.Minute
+	// readLimit makes an outage of a catalogue that has stopped answering.
+	readLimit = lockLimit + 20*time.Minute
+	saveLimit = 2 * time.Minute
+)
+
+// noticeStore is what both catalogues offer beyond sink.Catalogue.
+type noticeStore interface {
+	LoadNotices(ctx context.Context, name string) (json.RawMessage, error)
+	SaveNotices(ctx context.Context, name string, state json.RawMessage) error
+}
+
+// readCatalogue brings the catalogue's record up to date. The lock is held until the messages are
+// sent, so that several machines tell a thing once. Even with an error, the caller must unlock.
+func (r *round) readCatalogue(ctx context.Context, catalogue sink.Catalogue) (unlock func(), err error) {
+	ctx, cancel := context.WithTimeout(ctx, readLimit)
+	defer cancel()
+	if unlock, err = locks.Wait(ctx, catalogue, lockName, lockLimit); err != nil {
+		return func() {}, err
+	}
+	return unlock, r.updateShared(ctx, catalogue)
+}
+
+func (r *round) updateShared(ctx context.Context, catalogue sink.Catalogue) error {
+	store, ok := catalogue.(noticeStore)
+	if !ok {
+		return errors.New("this catalogue cannot keep what was told")
+	}
+	stored, err := store.LoadNotices(ctx, recordName)
+	if err != nil {
+		return err
+	}
+	shared, now := decodeRecord(stored), time.Now()
+	shared.save = func(ctx context.Context) error {
+		encoded, err := json.Marshal(shared)
+		if err != nil {
+			return err
+		}
+		return store.SaveNotices(ctx, recordName, encoded)
+	}
+	status, err := r.LoadStatus(ctx, catalogue)
+	if err != nil {
+		return err
+	}
+	open, err := r.scan(ctx, catalogue, status, shared.Open)
+	if err != nil {
+		return err
+	}
+	shared.update(append(open, r.failedSweep(shared.Open)...), r.channels(), now)
+	if slices.ContainsFunc(r.channels(), func(c channel) bool { return shared.Channels[c.name].summaryDue(r.Settings.SummaryDay, now) }) {
+		if r.summary, err = summarize(ctx, catalogue, status, now); err != nil {
+			return err
+		}
+	}
+	if err := shared.save(ctx); err != nil {
+		return err
+	}
+	r.records, r.location = append(r.records, shared), clip(catalogue.Location())
+	return nil
+}
+
+// failedSweep is open from a sweep that could not run until one that could.
+func (r *round) failedSweep(before []group) []group {
+	if r.sweep == nil {
+		return slices.DeleteFunc(slices.Clone(before), func(g group) bool { return g.Code != sweepFailed })
+	}
+	return r.failure(sweepFailed, r.sweep.Failure)
+}
