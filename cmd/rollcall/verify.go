@@ -100,7 +100,7 @@ type metricsStep func(context.Context, sink.Catalogue, pipeline.Summary, error) 
 // finish sends the messages, records the metrics and pings. Any of these can fail a good sweep,
 // and the metrics and the ping must give the status that the command ends with.
 func (c *verifyCommand) finish(ctx context.Context, catalogue sink.Catalogue, s pipeline.Summary, outcome error, record metricsStep) error {
-	sweep := notify.Sweep{ExitStatus: exitStatus(ctx, outcome), Files: s.Files, Bytes: s.Bytes}
+	sweep := notify.Sweep{ExitStatus: exitStatus(ctx, outcome), Files: s.Files, Bytes: s.Bytes, Busy: s.Busy}
 	switch sweep.ExitStatus {
 	case exitUsage, exitInterrupted:
 		return record(ctx, catalogue, s, outcome)

@@ -67,7 +67,7 @@ func (r *round) updateShared(ctx context.Context, catalogue sink.Catalogue) erro
 	if err != nil {
 		return err
 	}
-	shared.update(append(open, r.failedSweep(shared.Open)...), r.channels(), now)
+	shared.update(append(open, r.troubleOfSweep(shared.Open, open)...), r.channels(), now)
 	if slices.ContainsFunc(r.channels(), func(c channel) bool { return shared.Channels[c.name].summaryDue(r.Settings.SummaryDay, now) }) {
 		if r.summary, err = summarize(ctx, catalogue, status, now); err != nil {
 			return err
@@ -80,10 +80,18 @@ func (r *round) updateShared(ctx context.Context, catalogue sink.Catalogue) erro
 	return nil
 }
 
-// failedSweep is open from a sweep that could not run until one that could.
-func (r *round) failedSweep(before []group) []group {
-	if r.sweep == nil {
-		return slices.DeleteFunc(slices.Clone(before), func(g group) bool { return g.Code != sweepFailed })
+// troubleOfSweep is what kept the last sweep from its work and is no problem of the collection.
+// Untold, a run that hangs on to a drive could stop its checks for good.
+func (r *round) troubleOfSweep(before, open []group) []group {
+	switch s := r.sweep; {
+	case s == nil:
+		return slices.DeleteFunc(slices.Clone(before), func(g group) bool { return g.Code != sweepFailed && g.Code != sweepIncomplete })
+	case s.Failure != nil:
+		return r.failure(sweepFailed, s.Failure)
+	case s.Busy > 0:
+		return r.failure(sweepIncomplete, errors.New("another run was using a drive, and so it was not checked"))
+	case s.ExitStatus != 0 && len(open) == 0:
+		return r.failure(sweepIncomplete, errors.New("not all that was due was checked; the sweep's output says why"))
 	}
-	return r.failure(sweepFailed, r.sweep.Failure)
+	return nil
 }

@@ -15,6 +15,7 @@ import (
 const (
 	catalogueUnavailable = "catalogue-unavailable"
 	sweepFailed          = "sweep-failed"
+	sweepIncomplete      = "sweep-incomplete"
 )
 
 // These bound a record and a message, however many files are damaged.

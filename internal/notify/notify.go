@@ -34,6 +34,8 @@ type Sweep struct {
 	ExitStatus int   `json:"exitStatus"`
 	Files      int64 `json:"files"`
 	Bytes      int64 `json:"bytes"`
+	// Busy counts the drives that another run kept it from.
+	Busy int64 `json:"-"`
 	// Failure is why it could not run.
 	Failure error `json:"-"`
 }

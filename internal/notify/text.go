@@ -88,7 +88,7 @@ func (m message) body() string {
 			}
 		}
 		t.more(m.MoreOpen)
-		t.line("\n`%s` gives each problem, and what to do.\n", m.listCommand)
+		t.line("\n`%s` gives the collection's problems, and what to do.\n", m.listCommand)
 	} else if m.Kind != kindTest {
 		t.line("No problem is open.\n")
 	}
@@ -115,10 +115,12 @@ func (p problems) title() string {
 // examples gives no advice on problems that have closed.
 func (t *textPage) examples(p problems, total int64) {
 	for i, e := range p.Examples {
-		t.line("  - %s", strings.TrimPrefix(e.Path+": "+e.Reason, ": "))
+		what := strings.TrimPrefix(e.Path+": "+e.Reason, ": ")
 		if p.Count == 0 {
+			t.line("  - was: %s", what)
 			continue
 		}
+		t.line("  - %s", what)
 		if !e.Since.IsZero() {
 			t.line("    Since %s.", minute(e.Since))
 		}
