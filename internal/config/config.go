@@ -127,7 +127,7 @@ func syntaxCause(message string) string {
 	case strings.Contains(message, "escape"), strings.Contains(message, "hexadecimal digits after"):
 		return "to write a backslash, put the text in 'single quotes'"
 	}
-	return `it is not TOML: write name = "text", with straight quotes at both ends, or name = 12, or [section]`
+	return `it is not TOML: write name = "text", with plain spaces and straight quotes, or name = 12, or [section]`
 }
 
 // settingsBeside lists the settings of the section in which an unknown key stands.
