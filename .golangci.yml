@@ -149,6 +149,7 @@ linters:
             - github.com/rollcall-archive/rollcall/pipeline/internal/digests
             - github.com/rollcall-archive/rollcall/pipeline/internal/job
             - github.com/rollcall-archive/rollcall/pipeline/internal/drives
+            - github.com/rollcall-archive/rollcall/pipeline/internal/analyze
           deny: *other-jobs
         sweep:
           list-mode: lax
@@ -161,6 +162,7 @@ linters:
             - github.com/rollcall-archive/rollcall/pipeline/internal/drives
             - github.com/rollcall-archive/rollcall/pipeline/internal/analyze
             - github.com/rollcall-archive/rollcall/pipeline/internal/fixity
+            - github.com/rollcall-archive/rollcall/pipeline/internal/pieces
           deny: *other-jobs
         ingest:
           list-mode: lax
