@@ -18,6 +18,8 @@ const (
 	Import      = "the import"
 	// Description is held while a person's changes to objects are recorded.
 	Description = "the description of objects"
+	// Notices is held while people are told what is new.
+	Notices     = "the notices"
 	Schema      = "schema"
 	QueueSchema = "the queue's schema"
 )

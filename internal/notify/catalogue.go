@@ -11,11 +11,8 @@ import (
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// The names are shared with the other releases that use a catalogue, and never change.
-const (
-	lockName   = "the notices"
-	recordName = "problems"
-)
+// recordName is shared with the other releases that use a catalogue, and never changes.
+const recordName = "problems"
 
 const (
 	// lockLimit is how long another run may take over its messages.
@@ -36,7 +33,7 @@ type noticeStore interface {
 func (r *round) readCatalogue(ctx context.Context, catalogue sink.Catalogue) (unlock func(), err error) {
 	ctx, cancel := context.WithTimeout(ctx, readLimit)
 	defer cancel()
-	if unlock, err = locks.Wait(ctx, catalogue, lockName, lockLimit); err != nil {
+	if unlock, err = locks.Wait(ctx, catalogue, locks.Notices, lockLimit); err != nil {
 		return func() {}, err
 	}
 	return unlock, r.updateShared(ctx, catalogue)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -20,6 +21,11 @@ const rejectedCode = "rejected-by-person"
 
 // judge records a person's verdict on the content of files: Fault or Reject.
 func (p *decider) judge(ctx context.Context, decision Decision, subjects []query.Subject) error {
+	unlock, err := p.run.Lock(ctx, p.catalogue, locks.Description, p.run.Options.Wait)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	var files []uuid.UUID
 	for _, s := range subjects {
 		more, err := p.filesOf(ctx, s)
@@ -28,7 +34,7 @@ func (p *decider) judge(ctx context.Context, decision Decision, subjects []query
 		}
 	}
 	judged := map[uuid.UUID]bool{}
-	err := p.record(ctx, sink.Drive{}, func(recorder *job.Recorder) error {
+	err = p.record(ctx, sink.Drive{}, func(recorder *job.Recorder) error {
 		for _, id := range files {
 			f, err := p.lockFrame(ctx, id)
 			if err != nil {
