@@ -39,6 +39,8 @@ type IngestOptions struct {
 	Arrangement []Label
 	// Replaces names the drive for which this one has re-scans and late frames, at the same paths.
 	Replaces string
+	// Force takes those even if they are worse than what they replace.
+	Force bool
 	// Spread, if set, has other machines read the new files, with their own identification
 	// engines. It goes with neither a checksum list nor copies. Package cluster makes one.
 	Spread Spreader
@@ -46,7 +48,7 @@ type IngestOptions struct {
 
 func (o IngestOptions) local() ingest.Options {
 	return ingest.Options{Analysis: o.Analysis, Filter: o.Filter, Drive: o.Drive, Manifest: o.Manifest, CopyTo: o.CopyTo, Arrangement: o.Arrangement,
-		Replaces: o.Replaces}
+		Replaces: o.Replaces, Force: o.Force}
 }
 
 // Ingest records the files under a path. Run again, it adds the files that are new, checks

@@ -76,7 +76,7 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 	dryRunFlag(command, &c.options.DryRun)
 	switch decision {
 	case pipeline.Change:
-		flags.BoolVar(&c.options.Force, "force", false, "accept a faulty or empty file in the place of a sound one")
+		flags.BoolVar(&c.options.Force, "force", false, "accept a file even if it is worse than the recorded one, or an earlier scan")
 		c.analysis.add(command)
 	case pipeline.Deaccession:
 		flags.BoolVar(&c.options.AllCopies, "all-copies", false, "also the copies on other drives, as when given a file's id")
@@ -99,6 +99,13 @@ func dryRunFlag(command *cobra.Command, dryRun *bool) {
 	command.Flags().BoolVar(dryRun, "dry-run", false, "only show what would be recorded")
 }
 
+// announceDryRun comes before results that read as if the work were done.
+func (a *app) announceDryRun(dryRun bool) {
+	if dryRun && !a.out.json {
+		a.out.line("This is a dry run, and records nothing. The result would be:")
+	}
+}
+
 // completePerson falls back on the operator, and then on the login name.
 func (a *app) completePerson(person *string) error {
 	if *person = cmp.Or(*person, a.operator, loginName()); *person == "" {
@@ -117,6 +124,7 @@ func (c *decisionCommand) run(ctx context.Context, catalogue sink.Catalogue, arg
 			return err
 		}
 	}
+	c.announceDryRun(c.options.DryRun)
 	_, err = c.conclude(ctx, pipeline.Accept(ctx, catalogue, c.options), c.tell)
 	return err
 }
@@ -152,7 +160,6 @@ func (c *decisionCommand) tell(s *summaryText) {
 	s.verdict(done + ", by " + text(c.options.Person))
 	switch {
 	case c.options.DryRun:
-		s.dryRun()
 	case c.options.Decision == pipeline.Reject:
 		s.next("%s lists them for the vendor", s.command("report --drive NAME -o vendor.html"))
 	case s.Replaced > 0:

@@ -42,13 +42,11 @@ func (a *app) driveDecision(options *pipeline.DriveOptions, command *cobra.Comma
 			return err
 		}
 		options.Drive = args[0]
+		a.announceDryRun(options.DryRun)
 		_, err := a.conclude(ctx, pipeline.DecideDrive(ctx, catalogue, *options), func(s *summaryText) {
 			if words := "Drive " + name(options.Drive) + " " + done(s); !s.verdict(words) && !s.cutShort {
 				s.out.line("%s.", words)
 				s.next("%s says what to do", s.command("list --problems"))
-			}
-			if options.DryRun {
-				s.dryRun()
 			}
 		})
 		return err
@@ -116,7 +114,7 @@ func (a *app) driveWithdraw() *cobra.Command {
 		Short: "Take back an ingest that was a mistake",
 		Long: `The files that came on the drive leave all views and exports, and so do the
 copies that were made of them. Its name, its folder and the paths of those copies
-are free again. Its history stays, and no file is deleted.`,
+are free again. If other drives have the only copies, it takes --force. Its history stays, and no file is deleted.`,
 		Example: `  rollcall drive withdraw Downloads --reason "the wrong folder"`,
 	})
 }

@@ -48,6 +48,7 @@ that one whose size or time differs is checked against its record.`,
 	flags := command.Flags()
 	flags.Var(value(&c.options.Drive, parseDriveName), "drive", "`name` of the drive (default: the last element of PATH)")
 	flags.Var(value(&c.options.Replaces, parseWords), "replaces", "PATH has re-scans and late frames for the drive of this `name`, at the same paths")
+	flags.BoolVar(&c.options.Force, "force", false, "take re-scans even if they are worse than what they replace")
 	c.analysis.add(command)
 	filterFlags(command, &c.options.Filter)
 	flags.StringVar(&c.options.Manifest.Path, "manifest", "", "compare with the vendor's checksum `list`, or with the lists and sidecars in a folder; a bag needs no flag")
@@ -129,9 +130,10 @@ func (c *ingestCommand) checkSources(transfers []pipeline.Transfer) error {
 }
 
 func (c *ingestCommand) tell(s *summaryText) {
+	s.byPolicy = c.options.Policy != nil
 	s.out.line("Recorded %s%s %s.", units.Plural(s.Added, "new file"), s.onDrives(), s.effort())
 	s.lineIf(s.AlreadyRecorded, "Already recorded, and not read again: %s.", units.Plural(s.AlreadyRecorded, "file"))
-	s.lineIf(s.Replaced, "Of those, re-scans that supersede a frame: %s.", units.Count(s.Replaced))
+	s.lineIf(s.Replaced, "Of those, files that supersede another: %s.", units.Count(s.Replaced))
 	s.lineIf(s.Resent, "Delivered again unchanged, and recorded as copies: %s.", units.Plural(s.Resent, "file"))
 	others := s.Files - s.Added - s.Resent
 	s.lineIf(others, "Also looked at, with no new record: %s.", units.Plural(others, "file"))

@@ -16,6 +16,8 @@ type summaryText struct {
 	pipeline.Summary
 	out      *console
 	cutShort bool
+	// byPolicy is set if a policy was given, which then is what rejects files.
+	byPolicy bool
 	// db is the --db flag, which a suggested command needs too.
 	db string
 }
@@ -91,8 +93,12 @@ func (s *summaryText) copies() {
 
 // verdict says what is wrong or, only if the job ran to its end, the given words for all good.
 func (s *summaryText) verdict(allGood string) (good bool) {
+	rejected := "rejected"
+	if s.byPolicy {
+		rejected += " by the policy"
+	}
 	damage := listTallies(tally{s.Changed, "changed"}, tally{s.Missing, "missing"}, tally{s.Moved, "moved"},
-		tally{s.Malformed, "malformed"}, tally{s.Invalid, "invalid"}, tally{s.Rejected, "rejected by the policy"})
+		tally{s.Malformed, "malformed"}, tally{s.Invalid, "invalid"}, tally{s.Rejected, rejected})
 	gaps := listTallies(tally{s.Unreadable, "unreadable"}, tally{s.Unstable, "unstable"}, tally{s.Unchecked, "unchecked"},
 		tally{s.NotCopied, "not copied"}, tally{s.Offline, "offline"}, tally{s.Busy, "busy"})
 	if damage != "" {
@@ -153,8 +159,6 @@ func (s *summaryText) offerHint() {
 func (s *summaryText) carryHint() {
 	s.next("%s carries re-scans to each drive of copies", s.command("replicate"+cmp.Or(s.driveFlag(), " --drive NAME")+" --to FOLDER"))
 }
-
-func (s *summaryText) dryRun() { s.out.line("This was a dry run: nothing was recorded.") }
 
 func coreSetHint(unidentified int64) string {
 	return fmt.Sprintf("Not identified: %s. Only the core set of signatures is in use; `rollcall signatures update` installs all of PRONOM.",

@@ -93,7 +93,7 @@ var Kinds = map[string]Kind{
 	HardLink:      {incomplete, ForGood, "Replace the link or mount with files of its own.", verifyAgain},
 	DriveOverdue:  {incomplete, Refused, "Fetch it and mount it; at a new place, add --at PATH.", verifyAgain},
 	CopyOutdated:  {incomplete, ForGood, "Copy the re-scan. The old file is kept aside.", verifyAgain},
-	RescanRefused: {damaged, ForGood, "Get a better scan from the vendor, or take the file off the drive.", ingestAgain},
+	RescanRefused: {damaged, ForGood, "Get a better scan, or take the file off the drive. To have it all the same, add --force.", ingestAgain},
 	LinkDiffers: {damaged, Once, "Compare the two files. To keep the other drive's, let this one go.", func(d sink.Drive, p sink.Problem) string {
 		return "accept deaccession " + page.ShellWord(d.Name+"/"+p.Path) + " --reason TEXT"
 	}},

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
@@ -10,7 +11,10 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
@@ -28,7 +32,13 @@ func (b *bag) payload(ctx context.Context, run *job.Run) error {
 		if err != nil {
 			return err
 		}
-		if c.Also {
+		if c.SupersededBy != uuid.Nil && !c.Also {
+			err = b.leaveOut(ctx, run, c)
+		}
+		if err != nil {
+			return err
+		}
+		if c.Also || c.SupersededBy != uuid.Nil {
 			continue
 		}
 		v, tried := volumes[c.On.ID]
@@ -54,6 +64,19 @@ func (b *bag) payload(ctx context.Context, run *job.Run) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// leaveOut passes over a scan that has been replaced. That leaves a gap, unless the bag gets the new one.
+func (b *bag) leaveOut(ctx context.Context, run *job.Run, c selection.Copy) error {
+	current, err := query.Current(ctx, b.catalogue, c.Object)
+	copies, copiesErr := b.catalogue.CopiesOf(ctx, current.ID)
+	if b.selected.Excludes(current.ID.String()) || !slices.ContainsFunc(copies, func(held sink.Copy) bool {
+		return slices.ContainsFunc(b.selected.Drives, func(d sink.Drive) bool { return d.ID == held.Drive })
+	}) {
+		run.Report(pipeline.Result{Drive: c.On.Name, Path: c.Path, Status: pipeline.Unchecked,
+			Message: "left out: a re-scan on another drive has replaced it, so export a drive of copies that has that"})
+	}
+	return cmp.Or(err, copiesErr)
 }
 
 // add hashes the bytes that it writes, and compares them with the record.

@@ -81,17 +81,31 @@ func WithValidator(a Analysis, name string, tool *validator.Tool, opening error)
 	return a, nil
 }
 
-// Worsening says how a new file is worse than the sound one whose place it would take, or is empty.
+// faults are in order of gravity.
+var faults = []string{"", query.Rejected, string(premis.Invalid), string(premis.Malformed), unknownContent, "empty"}
+
+const unknownContent = "of no format that can be validated"
+
+// Worsening says how a new file is worse than the one whose place it would take, or is empty.
 func Worsening(old, replacement *premis.Object) string {
-	switch was, is := old.Technical(), replacement.Technical(); {
-	case query.FaultOf(was) != "":
-		return ""
-	case query.FaultOf(is) != "":
-		return query.FaultOf(is)
-	case *replacement.Characteristics[0].Size == 0:
-		return "empty"
-	case was.Validity == premis.Valid && is.Validity != premis.Valid:
-		return "of no format that can be validated"
+	validated := func(o *premis.Object) bool {
+		return cmp.Or(o.Technical().Validity, premis.Unchecked) != premis.Unchecked
 	}
-	return ""
+	gravity := func(o *premis.Object) int {
+		switch c := o.Characteristics; {
+		case len(c) > 0 && c[0].Size != nil && *c[0].Size == 0:
+			return len(faults) - 1
+		case validated(old) && !validated(o):
+			return slices.Index(faults, unknownContent)
+		}
+		return slices.Index(faults, query.FaultOf(o.Technical()))
+	}
+	switch is := gravity(replacement); {
+	case is <= gravity(old):
+		return ""
+	case replacement.Technical().Validity.Damaged():
+		return string(replacement.Technical().Validity)
+	default:
+		return faults[is]
+	}
 }

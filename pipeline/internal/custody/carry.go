@@ -28,7 +28,8 @@ type oldScan struct {
 }
 
 // findOldScan returns the target's copy of a file that an object has replaced, or nil. Where a file
-// that is not on record is in the way, that may also be such a copy, or one of a withdrawn file.
+// that is not on record is in the way, that may also be such a copy, or one of a file that was withdrawn
+// or has given its place back.
 func (t *Target) findOldScan(ctx context.Context, id, supersedes uuid.UUID, at string, inTheWay bool) (*oldScan, error) {
 	if t.Drive.Settings.Layout != MirrorLayout {
 		return nil, nil
@@ -51,8 +52,12 @@ func (t *Target) findOldScan(ctx context.Context, id, supersedes uuid.UUID, at s
 		return nil, err
 	}
 	records, err := t.catalogue.Records(ctx, last.Object)
-	if err != nil || !slices.Contains(earlier, last.Object) && !slices.ContainsFunc(records[0].Events, isWithdrawal) {
+	before, beforeErr := query.Predecessors(ctx, t.catalogue, last.Object)
+	if err := cmp.Or(err, beforeErr); err != nil {
 		return nil, err
+	}
+	if !slices.Contains(earlier, last.Object) && !slices.Contains(before, id) && !slices.ContainsFunc(records[0].Events, isWithdrawal) {
+		return nil, nil
 	}
 	return &oldScan{Copy: *last}, nil
 }

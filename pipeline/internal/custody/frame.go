@@ -2,11 +2,13 @@ package custody
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -42,13 +44,25 @@ func LoadFrame(ctx context.Context, catalogue sink.Catalogue, id uuid.UUID) (*Fr
 
 // HasBytes reports whether a file that was read is the frame's own.
 func (f *Frame) HasBytes(read stream.Outcome) bool {
-	compared, mismatch := read.Digests.Compare(digests.Of(f.Fixity))
-	return compared != 0 && mismatch == nil
+	return digests.Match(read.Digests, f.Fixity)
 }
 
-// HasGoodCopy reports whether there is anything that a worse re-scan would put at risk.
-func (f *Frame) HasGoodCopy() bool {
-	return slices.ContainsFunc(f.Copies, func(c sink.Copy) bool { return query.IsGood(&c) })
+// Objection says why a new file should not take the frame's place, or is empty.
+func (f *Frame) Objection(ctx context.Context, objects sink.ObjectReader, read stream.Outcome, replacement *premis.Object) (string, error) {
+	if fault := analyze.Worsening(f.Premis, replacement); fault != "" {
+		return "is " + fault + ", which is worse than the recorded one", nil
+	}
+	earlier, err := query.Predecessors(ctx, objects, f.Object)
+	for _, id := range earlier {
+		old, err := query.Object(ctx, objects, id)
+		if err != nil && !errors.Is(err, sink.ErrNotFound) {
+			return "", err
+		}
+		if err == nil && len(old.Characteristics) > 0 && digests.Match(read.Digests, old.Characteristics[0].Fixity) {
+			return "is an earlier scan, which has been replaced", nil
+		}
+	}
+	return "", err
 }
 
 // AddCopy registers a file with the frame's bytes. The copy can be changed until another is added.

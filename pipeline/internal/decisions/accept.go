@@ -52,7 +52,7 @@ type AcceptOptions struct {
 	Reason, Person string
 	// Code names the kind of Problem.
 	Code string
-	// Force lets a Change put a faulty file in the place of a sound one.
+	// Force lets a Change put a file in the place of a better one.
 	Force bool
 	// AllCopies extends a Deaccession to the copies on other drives.
 	AllCopies bool

@@ -1,8 +1,10 @@
 package decisions
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
@@ -62,8 +64,20 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 		return err
 	}
 	record, content := analyzer.Describe(file)
-	if fault := analyze.Worsening(old.Premis, record.Object); fault != "" && !a.options.Force {
-		check.Message = "not accepted: the new file is " + fault + ", and the recorded one is not (--force accepts it all the same)"
+	objection, err := old.Objection(ctx, a.catalogue, file.Read, record.Object)
+	if err != nil {
+		return err
+	}
+	if file.Read.Info.Size == h.Size && file.Read.Info.Modified.Equal(h.Modified) {
+		const rot = "has its old size and time, as after damage and not after a re-scan"
+		content.Findings = append(slices.Clip(content.Findings), premis.Finding{Code: "looks-like-damage", Severity: premis.SeverityWarning, Message: "it " + rot})
+		// Whoever names a whole folder may not know of it.
+		if a.place.Folder && slices.ContainsFunc(old.Copies, func(c sink.Copy) bool { return c.ID != h.ID && query.IsGood(&c) }) {
+			objection = cmp.Or(objection, rot)
+		}
+	}
+	if objection != "" && !a.options.Force {
+		check.Message = "not accepted: the new file " + objection + " (--force accepts it all the same)"
 		return held.Store(a.recorder, check)
 	}
 	place := sink.Place{ID: history.NewID(), Parent: old.Parent, Sequence: old.Sequence}

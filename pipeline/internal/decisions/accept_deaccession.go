@@ -15,12 +15,14 @@ import (
 )
 
 func (a *acceptance) deaccession(ctx context.Context, h *sink.Holding) error {
-	last, err := a.by.isLast(ctx, h, func(c sink.Copy) bool { return c.Drive == h.Drive && query.Below(a.place.Path, c.Path) })
+	e, leaving := a.run.NewEntry(), func(c sink.Copy) bool { return c.Drive == h.Drive && query.Below(a.place.Path, c.Path) }
+	last, err := a.by.isLast(ctx, h, leaving)
+	if err == nil {
+		err = a.by.leave(ctx, e, h, leaving)
+	}
 	if err != nil {
 		return err
 	}
-	e := a.run.NewEntry()
-	a.by.letGo(e, h.Copy, "")
 	return a.recorder.Finish(e, deaccessioned(h.Copy, last), 0)
 }
 
@@ -32,11 +34,12 @@ func deaccessioned(c sink.Copy, last bool) job.Result {
 	return result
 }
 
-// deaccessionFiles lets every copy of some files go. A folder's id is taken only with whole.
+// deaccessionFiles lets every copy of some files go. With whole, a folder's id is taken too, and a
+// frame goes with all its scans.
 func (p *decider) deaccessionFiles(ctx context.Context, s query.Subject, whole bool) (err error) {
 	files := []uuid.UUID{s.Object}
 	if whole {
-		if files, err = p.filesOf(ctx, s); err != nil {
+		if files, err = p.scansOf(ctx, s); err != nil {
 			return err
 		}
 	}
@@ -49,6 +52,11 @@ func (p *decider) deaccessionFiles(ctx context.Context, s query.Subject, whole b
 			e := p.run.NewEntry()
 			for _, c := range copies {
 				p.letGo(e, c, "")
+			}
+			if err == nil && !whole {
+				var back []sink.Copy
+				back, err = p.giveBack(ctx, e, id, func(c sink.Copy) bool { return c.Object == id })
+				p.reportBack(back)
 			}
 			if err := cmp.Or(err, recorder.Add(e)); err != nil {
 				return err

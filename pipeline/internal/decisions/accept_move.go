@@ -117,7 +117,10 @@ func (a *acceptance) move(ctx context.Context, slot *stream.Slot, h *sink.Holdin
 	default:
 		// It was copied there, or an ingest has taken it for a new file.
 		e.Retire(h.Copy)
-		if err := a.by.merge(ctx, e, other.Object, h); err != nil {
+		if err := a.by.merge(ctx, e, other.Object, h); errors.Is(err, errIsRescan) {
+			e = a.run.NewEntry()
+			return refuse("is on record already; " + err.Error())
+		} else if err != nil {
 			return err
 		}
 	}

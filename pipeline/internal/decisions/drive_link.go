@@ -2,6 +2,7 @@ package decisions
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,7 +12,6 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -42,6 +42,9 @@ func (p *decider) link(ctx context.Context, d *drives.Drive, otherName string) e
 	if err != nil {
 		return err
 	}
+	if other.Settings.Ended == sink.DriveWithdrawn {
+		return fmt.Errorf("drive %s has been withdrawn", other.Name)
+	}
 	l := &linking{by: p, drive: d, other: other, taken: map[uuid.UUID]bool{}}
 	return p.record(ctx, d.Drive, func(recorder *job.Recorder) error {
 		l.recorder = recorder
@@ -55,13 +58,25 @@ func (p *decider) link(ctx context.Context, d *drives.Drive, otherName string) e
 	})
 }
 
+// otherFiles selects those of the other drive. A retired one can come back as a copy of what it had.
+func (l *linking) otherFiles() sink.CopyQuery {
+	return sink.CopyQuery{Drive: l.other.ID, AlsoOn: []int64{l.drive.ID}, Retired: l.other.Settings.Ended == sink.DriveRetired}
+}
+
+func (l *linking) namesake(ctx context.Context, path string) (last *sink.Holding, err error) {
+	at := l.otherFiles()
+	at.Scope, at.Path = sink.Exactly, path
+	err = query.Each(l.by.catalogue.Copies(ctx, at), func(h *sink.Holding) error { last = h; return nil })
+	return last, err
+}
+
 func (l *linking) byPath(ctx context.Context, h *sink.Holding) error {
 	if h.Also {
 		l.pairs++
 		l.by.run.Count(func(s *job.Summary) { s.AlreadyCopied++ })
 		return nil
 	}
-	twin, err := query.CopyAt(ctx, l.by.catalogue, l.other.ID, h.Path)
+	twin, err := l.namesake(ctx, h.Path)
 	switch {
 	case err != nil || h.SupersededBy != uuid.Nil:
 		return err
@@ -82,7 +97,7 @@ func (l *linking) byDigest(ctx context.Context) error {
 			wanted[strings.ToLower(f.Digest)] = append(wanted[strings.ToLower(f.Digest)], h)
 		}
 	}
-	err := query.Each(l.by.catalogue.Copies(ctx, sink.CopyQuery{Drive: l.other.ID, AlsoOn: []int64{l.drive.ID}}), func(twin *sink.Holding) error {
+	err := query.Each(l.by.catalogue.Copies(ctx, l.otherFiles()), func(twin *sink.Holding) error {
 		for _, f := range twin.Fixity {
 			candidates := wanted[strings.ToLower(f.Digest)]
 			i := slices.IndexFunc(candidates, func(h *sink.Holding) bool { return !paired[h] && sameBytes(h, twin) })
@@ -109,17 +124,20 @@ func (l *linking) byDigest(ctx context.Context) error {
 
 func (l *linking) pair(ctx context.Context, h, twin *sink.Holding) error {
 	e := l.by.run.NewEntry()
-	if err := l.by.merge(ctx, e, h.Object, twin); err != nil {
+	l.pairs++
+	if err := l.by.merge(ctx, e, h.Object, twin); errors.Is(err, errIsRescan) {
+		l.warn(h, err.Error()+": link the drives the other way round")
+		return nil
+	} else if err != nil {
 		return err
 	}
-	l.pairs++
 	l.by.run.Count(func(s *job.Summary) { s.Recorded++ })
 	return l.recorder.Add(e)
 }
 
 func (l *linking) noteUnpaired(ctx context.Context, h *sink.Holding) error {
 	why := "drive " + l.other.Name + " has no file with its digest, so it stays a file of its own"
-	namesake, err := query.CopyAt(ctx, l.by.catalogue, l.other.ID, h.Path)
+	namesake, err := l.namesake(ctx, h.Path)
 	if namesake != nil {
 		if digests.Of(namesake.Fixity).Algorithms()&digests.Of(h.Fixity).Algorithms() != 0 {
 			l.differs = append(l.differs, sink.Problem{Code: query.LinkDiffers, Path: h.Path, Message: "it differs from the file at the same path on drive " + l.other.Name})
@@ -127,8 +145,12 @@ func (l *linking) noteUnpaired(ctx context.Context, h *sink.Holding) error {
 		}
 		why = "it has no kind of digest in common with its namesake on drive " + l.other.Name + ", so it stays a file of its own"
 	}
-	l.by.run.Report(job.Result{Drive: l.drive.Name, Path: h.Path, Findings: []premis.Finding{{Code: "not-linked", Severity: premis.SeverityWarning, Message: why}}})
+	l.warn(h, why)
 	return err
+}
+
+func (l *linking) warn(h *sink.Holding, why string) {
+	l.by.run.Report(job.Result{Drive: l.drive.Name, Path: h.Path, Findings: []premis.Finding{{Code: "not-linked", Severity: premis.SeverityWarning, Message: why}}})
 }
 
 // finish opens problems only now: of two drives that share nothing, one was named by mistake.
@@ -146,25 +168,4 @@ func (l *linking) finish() error {
 	return l.recorder.Add(e)
 }
 
-// merge makes the copies of one object those of another with the same bytes. The first keeps its
-// history. Each copy keeps its state, and when it was last checked.
-func (p *decider) merge(ctx context.Context, e *history.Entry, from uuid.UUID, into *sink.Holding) error {
-	if from == into.Object {
-		return nil
-	}
-	copies, err := p.lockCopies(ctx, from)
-	for _, c := range copies {
-		d := p.locked[c.Drive]
-		p.letGo(e, c, "now a copy of object "+into.Object.String())
-		e.Event(into.Object, p.event(e, premis.Replication, premis.Detail{Destination: premis.NameText(d.Path(c.Path)), Drive: d.Name,
-			Status: "on record before as object " + from.String()}))
-		c.ID, c.Object, c.Dispute, c.Waived = 0, into.Object, into.Dispute, into.Waived
-		e.Copies = append(e.Copies, c)
-	}
-	return err
-}
-
-func sameBytes(a, b *sink.Holding) bool {
-	compared, mismatch := digests.Of(a.Fixity).Compare(digests.Of(b.Fixity))
-	return compared != 0 && mismatch == nil
-}
+func sameBytes(a, b *sink.Holding) bool { return digests.Match(digests.Of(a.Fixity), b.Fixity) }

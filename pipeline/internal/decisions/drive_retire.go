@@ -57,7 +57,9 @@ func (p *decider) end(ctx context.Context, d *drives.Drive, how sink.DriveEnd) e
 	return p.record(ctx, d.Drive, func(recorder *job.Recorder) error {
 		err := query.Each(p.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID}), func(h *sink.Holding) error {
 			e := p.run.NewEntry()
-			p.letGo(e, h.Copy, "")
+			if err := p.leave(ctx, e, h, func(c sink.Copy) bool { return c.Drive == d.ID }); err != nil {
+				return err
+			}
 			p.run.Count(func(s *job.Summary) { s.Recorded++ })
 			return recorder.Add(e)
 		})

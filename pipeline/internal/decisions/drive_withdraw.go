@@ -4,10 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -26,6 +30,9 @@ type withdrawal struct {
 	// files are in the order of the drive, and arrived has the same.
 	files   []uuid.UUID
 	arrived map[uuid.UUID]bool
+	force   bool
+	// others names the drives of copies that lose some.
+	others map[string]bool
 }
 
 func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) (err error) {
@@ -33,7 +40,7 @@ func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) (er
 		p.run.Remark("Drive %s has been withdrawn already.", d.Name)
 		return nil
 	}
-	w := &withdrawal{by: p, drive: d, arrived: map[uuid.UUID]bool{}}
+	w := &withdrawal{by: p, drive: d, arrived: map[uuid.UUID]bool{}, force: force, others: map[string]bool{}}
 	if w.all, err = p.catalogue.Drives(ctx); err != nil {
 		return err
 	}
@@ -47,6 +54,9 @@ func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) (er
 		if _, err := w.entryFor(ctx, id); err != nil {
 			return fmt.Errorf("nothing was changed: %w", err)
 		}
+	}
+	if len(w.others) > 0 {
+		p.run.Remark("The copies of its files on %s leave too. They stay there, as files that are not on record.", page.JoinAnd(slices.Sorted(maps.Keys(w.others))))
 	}
 	if err := p.guardLastCopies(ctx, d, w.arrived, force); err != nil {
 		return err
@@ -107,8 +117,14 @@ func (w *withdrawal) entryFor(ctx context.Context, id uuid.UUID) (*history.Entry
 	}
 	e := p.run.NewEntry()
 	for _, c := range copies {
-		if on := p.locked[c.Drive]; on.ID != w.drive.ID && on.Settings.Layout == "" {
+		switch on := p.locked[c.Drive]; {
+		case on.ID == w.drive.ID:
+		case on.Settings.Layout == "":
 			return nil, fmt.Errorf("drive %s has copies of its files, such as %s: withdraw that first, or retire this one", on.Name, file.Name())
+		case copies[0].Drive != w.drive.ID && !w.force && stored[0].SupersededBy == uuid.Nil:
+			return nil, fmt.Errorf("%s lives on only in its copies, as on drive %s, which would leave the collection: say so with --force", file.Name(), on.Name)
+		default:
+			w.others[on.Name] = true
 		}
 		p.letGo(e, c, withdrawn)
 	}
@@ -119,27 +135,26 @@ func (w *withdrawal) entryFor(ctx context.Context, id uuid.UUID) (*history.Entry
 		// It leaves the delivery's roll, so that exports of that do not have it.
 		e.Places = append(e.Places, sink.Place{ID: id, Parent: w.drive.Entity, Sequence: stored[0].Sequence})
 	}
-	if old, _ := uuid.Parse(file.Related(premis.Supersedes)); old != uuid.Nil && !w.arrived[old] {
-		err = w.reinstate(ctx, e, old, id)
+	// A re-scan without copies has given its place back already.
+	if file.Related(premis.Supersedes) != "" && w.drive.Settings.Replaces != uuid.Nil && stored[0].SupersededBy == uuid.Nil && len(copies) > 0 {
+		err = w.takeBack(ctx, e, file, id, copies)
 	}
 	return e, err
 }
 
-// reinstate gives a file back the place that a withdrawn re-scan took.
-func (w *withdrawal) reinstate(ctx context.Context, e *history.Entry, id, replacement uuid.UUID) error {
-	copies, err := w.by.lockCopies(ctx, id)
-	old, oldErr := query.Object(ctx, w.by.catalogue, id)
-	if err := cmp.Or(err, oldErr); err != nil {
-		return err
+// takeBack returns a frame to its earlier scan. A mirror that has lost that to the re-scan has a
+// copy to finish.
+func (w *withdrawal) takeBack(ctx context.Context, e *history.Entry, file *premis.Object, id uuid.UUID, copies []sink.Copy) error {
+	back, err := w.by.giveBack(ctx, e, id, func(c sink.Copy) bool { return w.arrived[c.Object] })
+	if err != nil || len(back) == 0 {
+		return cmp.Or(err, fmt.Errorf("the scan that %s replaced has no copy on record. To bring it back from %s on a drive of copies, "+
+			"put it in a folder at its path, and run `rollcall ingest FOLDER --replaces NAME --force`", file.Name(), storage.Replaced))
 	}
-	if len(copies) == 0 {
-		return fmt.Errorf("%s, which it replaced, has no copy left: bring in the right scan with `rollcall ingest --replaces`", old.Name())
-	}
-	e.Reinstate(history.Relative{ID: id, Object: old}, replacement)
-	e.Event(id, w.by.event(e, premis.MetadataModification, premis.Detail{Drive: w.drive.Name, Status: "its replacement is withdrawn"}))
+	source := w.by.locked[back[0].Drive].Name
 	for _, c := range copies {
-		c.Dispute, c.Waived = c.Waived, ""
-		e.Updates = append(e.Updates, c)
+		if on := w.by.locked[c.Drive]; on.Settings.Layout != "" && !slices.ContainsFunc(back, func(kept sink.Copy) bool { return kept.Drive == on.ID }) {
+			job.Raise(e, on.Drive, sink.Problem{Code: query.CopyUnfinished, Source: source}, job.Result{Message: "it has a withdrawn re-scan in the place of a file of drive " + source})
+		}
 	}
 	return nil
 }

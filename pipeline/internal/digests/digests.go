@@ -32,3 +32,10 @@ func Cheapest(recorded hashing.Digests) hashing.Set {
 	}
 	return recorded.Algorithms()
 }
+
+// Match reports whether some digests are those on record, in every algorithm that both have. Having
+// none in common is no match.
+func Match(found hashing.Digests, fixity []premis.Fixity) bool {
+	compared, mismatch := found.Compare(Of(fixity))
+	return compared != 0 && mismatch == nil
+}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
@@ -151,8 +153,13 @@ func add(ctx context.Context, store sink.DriveStore, d *sink.Drive, e *history.E
 	return store.AddDrive(ctx, d, &e.Batch)
 }
 
-// IsEmptied reports whether a volume is provably a drive that has copies, and yet has no file.
+// IsEmptied reports whether a volume has no file, and yet is provably a drive that had some.
 func IsEmptied(ctx context.Context, store Store, v storage.Volume) (bool, error) {
-	d, err := otherDriveIn(ctx, store, sink.Drive{}, v)
-	return d != nil && !walk.HasFiles(v, walk.Filter{}), err
+	all, err := store.Drives(ctx)
+	// One of re-scans has no copies if all were refused.
+	rescans := slices.ContainsFunc(all, func(d sink.Drive) bool {
+		return d.Settings.Replaces != uuid.Nil && d.Settings.Ended == "" && sameIdentity(d, v)
+	})
+	d, otherErr := otherDriveIn(ctx, store, sink.Drive{}, v)
+	return (d != nil || rescans) && !walk.HasFiles(v, walk.Filter{}), cmp.Or(err, otherErr)
 }

@@ -26,7 +26,7 @@ func (c Copy) offer(ctx context.Context, slot *stream.Slot, read stream.Outcome)
 		if len(event.Details) == 0 || !strings.HasPrefix(event.Details[0].Text, query.RescanNote) {
 			continue
 		}
-		if x := event.Details[0].Extension; matches(read, []premis.Fixity{{Algorithm: x.Algorithm, Digest: x.MessageDigest}}) {
+		if x := event.Details[0].Extension; digests.Match(read.Digests, []premis.Fixity{{Algorithm: x.Algorithm, Digest: x.MessageDigest}}) {
 			return event.Details[0].Text, nil
 		}
 	}
@@ -38,7 +38,7 @@ func (c Copy) offer(ctx context.Context, slot *stream.Slot, read stream.Outcome)
 	switch {
 	case err != nil:
 		return "", err
-	case current.ID != h.Object && len(recorded.Characteristics) > 0 && matches(read, recorded.Characteristics[0].Fixity):
+	case current.ID != h.Object && len(recorded.Characteristics) > 0 && digests.Match(read.Digests, recorded.Characteristics[0].Fixity):
 		return query.RescanNote + "it is the one that has been accepted on another drive", nil
 	case query.FaultOf(recorded.Technical()) == "" || read.Info.Size == h.Size && read.Info.Modified.Equal(h.Modified):
 		return "", nil // rot keeps a file's size and time
@@ -47,11 +47,6 @@ func (c Copy) offer(ctx context.Context, slot *stream.Slot, read stream.Outcome)
 		return "", err
 	}
 	return query.RescanNote + "it is sound, and the recorded file is not", nil
-}
-
-func matches(read stream.Outcome, fixity []premis.Fixity) bool {
-	compared, mismatch := read.Digests.Compare(digests.Of(fixity))
-	return compared != 0 && mismatch == nil
 }
 
 // isSound holds the file to its delivery's policy, where that is on record, and decodes it.

@@ -34,6 +34,7 @@ type Options struct {
 	CopyTo      custody.Destination
 	Arrangement []Label
 	Replaces    string
+	Force       bool
 }
 
 // Run is the work of pipeline.Ingest.
@@ -229,6 +230,9 @@ func (in *Ingest) record(examined *analyze.File, f *NewFile) error {
 	original := e.Accession(in.drive.Drive, f.Path, f.Place, described)
 	in.run.CPU.Release(1)
 	in.run.Count(func(s *job.Summary) { s.Added++ })
+	if first := in.source.first; first != nil && result.Status == job.OK {
+		result.Status, result.Message = job.Recorded, "drive "+first.Name+" has no file at that path, so it is a late one"
+	}
 	return in.finish(e, f, original, examined.Read, result)
 }
 

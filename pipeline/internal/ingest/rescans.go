@@ -72,21 +72,27 @@ func (s *Source) joinDelivery(ctx context.Context, run *job.Run, store sink.Cata
 	if s.first, err = drives.Lock(ctx, run, store, first.Name); err != nil {
 		return err
 	}
-	sample, err := sampleOf(ctx, store, first)
-	if err != nil {
-		return err
-	}
-	standard := analyze.StandardOf(first, sample)
-	if own := d.Settings.Standard; own.PolicyName != "" {
-		standard.PolicyName, standard.PolicyText = own.PolicyName, own.PolicyText
-	}
-	if s.Options.Analysis, err = analyze.HoldTo(ctx, s.Options.Analysis, standard); err != nil {
+	if s.Options.Analysis, err = heldTo(ctx, store, first, d.Settings.Standard, s.Options.Analysis); err != nil {
 		return err
 	}
 	if policy := s.Options.Analysis.Policy; policy != nil {
 		run.Remark("Re-scans for drive %s are held to the policy %s.", first.Name, policy.Name())
 	}
 	return nil
+}
+
+// heldTo returns an analysis that meets a delivery's standard. A policy that its drive of re-scans
+// was given goes first.
+func heldTo(ctx context.Context, copies sink.CopyReader, first sink.Drive, own sink.Standard, a analyze.Analysis) (analyze.Analysis, error) {
+	sample, err := sampleOf(ctx, copies, first)
+	if err != nil {
+		return a, err
+	}
+	standard := analyze.StandardOf(first, sample)
+	if own.PolicyName != "" {
+		standard.PolicyName, standard.PolicyText = own.PolicyName, own.PolicyText
+	}
+	return analyze.HoldTo(ctx, a, standard)
 }
 
 // standardSample is how many files may be tried for one that was held to a policy.
@@ -153,7 +159,7 @@ func (in *Ingest) deliveredRoll(ctx context.Context, folder *walk.Folder, own fo
 	}
 	if len(folder.Files) > 0 {
 		in.run.Report(job.Result{Drive: in.drive.Name, Path: folder.Shown(), Findings: []premis.Finding{{Code: "no-such-roll", Severity: premis.SeverityWarning,
-			Message: "drive " + first.Name + " has no such folder, so its files replace nothing, and are a roll of their own"}}})
+			Message: "drive " + first.Name + " has no such folder, so its files are a roll of their own (if the paths are wrong, use `rollcall drive withdraw`)"}}})
 	}
 	return own, err
 }
@@ -174,12 +180,12 @@ func (in *Ingest) replace(ctx context.Context, slot *stream.Slot, examined *anal
 		return err
 	}
 	described, result := in.Analyzer.Describe(examined)
-	fault := analyze.Worsening(old.Premis, described.Object)
-	if f.listing.Contradicts(read) {
-		fault = "not what the vendor's list has"
+	objection, err := in.objection(ctx, e, f, old, read, described.Object)
+	if err != nil {
+		return err
 	}
-	if fault != "" && (old.HasGoodCopy() || old.HasBytes(read)) {
-		result.Status, result.Message = job.Rejected, "it is "+fault+", so it was not recorded, and replaces nothing"
+	if objection != "" && (!in.source.Options.Force || old.HasBytes(read)) {
+		result.Status, result.Message = job.Rejected, "it "+objection+"; it was not recorded, and replaces nothing"
 		result = job.Raise(e, in.drive.Drive, sink.Problem{Code: query.RescanRefused, Path: f.Path}, result)
 		return cmp.Or(in.Recorder.Finish(e, result, read.Info.Size), in.release(f.roll))
 	}
@@ -199,6 +205,30 @@ func (in *Ingest) replace(ctx context.Context, slot *stream.Slot, examined *anal
 	}
 	in.run.Count(func(s *job.Summary) { s.Added++ })
 	return in.finish(e, f, e.Accession(in.drive.Drive, f.Path, f.Place, described), read, result)
+}
+
+// objection adds to the frame's own the one that only a list can show. That goes into the drive's
+// history, so that it holds for the same bytes in an ingest without the list.
+func (in *Ingest) objection(ctx context.Context, e *history.Entry, f *NewFile, old *custody.Frame, read stream.Outcome, file *premis.Object) (string, error) {
+	const differs = "differs from the vendor's list"
+	fixity := file.Characteristics[0].Fixity[0]
+	if f.listing.Contradicts(read) {
+		e.EventOnce(in.drive.Entity, f.Path+fixity.Digest, premis.Event{Type: premis.FixityCheck, Outcomes: premis.NewOutcome(premis.Failure, premis.NameText(f.Path)+" "+differs),
+			Details: history.Details("", premis.Detail{Source: premis.NameText(f.Path), Status: query.RescanRefused, Algorithm: fixity.Algorithm, MessageDigest: fixity.Digest})})
+		return differs, nil
+	}
+	for event, err := range in.catalogue.Failures(ctx, in.drive.Entity) {
+		if err != nil {
+			return "", err
+		}
+		for _, detail := range event.Details {
+			if x := detail.Extension; x.Status == query.RescanRefused && !f.listing.Matches(read) &&
+				digests.Match(read.Digests, []premis.Fixity{{Algorithm: x.Algorithm, Digest: x.MessageDigest}}) {
+				return differs + ", as an earlier ingest found", nil
+			}
+		}
+	}
+	return old.Objection(ctx, in.catalogue, read, file)
 }
 
 // resent records a file that came again unchanged as a further copy. A fault that it had still stands.

@@ -37,7 +37,11 @@ func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, 
 	}
 	var first sink.Drive
 	if options.Replaces != "" {
-		if first, err = findDelivery(ctx, store, options.Replaces); err != nil {
+		if first, err = findDelivery(ctx, store, options.Replaces); err == nil {
+			// A standard that cannot be met must not leave a drive behind.
+			_, err = heldTo(ctx, store, first, sink.Standard{}, options.Analysis)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}

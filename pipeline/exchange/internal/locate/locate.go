@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"net/url"
 	"path"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/premis"
@@ -48,13 +51,25 @@ func Bears(e *premis.Event) bool {
 // Of returns the last destination in a history, or else the storage, or else the original name.
 func (b Base) Of(o *premis.Object, history []premis.Event) (Location, error) {
 	at, err := b.stored(o)
+	// others are the places that the file was copied from.
+	var others []Location
 	for i := range history {
 		e := &history[i]
-		switch {
+		switch gone := b.copyRemoved(e); {
 		case !Bears(e):
+		case gone != "" && len(others) > 0:
+			others = slices.DeleteFunc(append(others, at), func(l Location) bool { return l.Path == gone })
+			if last := len(others) - 1; last >= 0 {
+				at, others = others[last], others[:last]
+				break
+			}
+			fallthrough
 		case removes(e):
-			err = fmt.Errorf("its history ends with a %s", e.Type)
+			others, err = nil, fmt.Errorf("its history ends with a %s", e.Type)
 		default:
+			if err == nil && premis.SameTerm(e.Type, premis.Replication) {
+				others = append(others, at)
+			}
 			at, err = b.follow(e, at, err)
 		}
 	}
@@ -74,6 +89,22 @@ func (b Base) Of(o *premis.Object, history []premis.Event) (Location, error) {
 		at.Root, at.Drive = "", ""
 	}
 	return at, nil
+}
+
+// sourceInWords finds the field in a CSH record, whose profile has no place for it in this event.
+var sourceInWords = regexp.MustCompile(`(?:^|; )source=("(?:[^"\\]|\\.)*")`)
+
+// copyRemoved returns the path of the one copy that an event lets go, or "".
+func (b Base) copyRemoved(e *premis.Event) string {
+	if !removes(e) || len(e.Details) == 0 {
+		return ""
+	}
+	source := e.Details[0].Extension.Source
+	if m := sourceInWords.FindStringSubmatch(e.Details[0].Text); m != nil && source == "" {
+		source, _ = strconv.Unquote(m[1])
+	}
+	at, _ := b.resolve(source) // without a path it is the whole file that goes
+	return at.Path
 }
 
 // follow returns where an event has put a file that was at a location, or for a reason nowhere.
