@@ -33,6 +33,10 @@ func (c *collection) remedies() []remedy {
 	if c.Interval%day == 0 {
 		sweep = fmt.Sprintf("verify --older-than %dd", c.Interval/day)
 	}
+	overdue := "%s not checked for " + span(c.Interval) + " %s."
+	if c.within() != span(c.Interval) {
+		overdue = "%s not checked within " + c.within() + " %s."
+	}
 	return []remedy{
 		{page.Bad, func(d *driveState) int64 { return d.decayed - d.restorable }, "%s changed or missing %s, with no good copy.",
 			"Restore from a backup or scan again; rollcall accept records a change that was meant.", onDrive("list --problems"), "list --problems"},
@@ -42,13 +46,13 @@ func (c *collection) remedies() []remedy {
 			func(d *driveState) string { return "accept move " + page.ShellWord(d.Name) + " --reason TEXT" }, ""},
 		{page.Bad, func(d *driveState) int64 { return d.disputed + d.Undelivered }, "%s missing or different from the vendor's list %s.",
 			"Send the vendor the acceptance report.", acceptanceOf, ""},
-		{page.Bad, func(d *driveState) int64 { return d.Failed }, "%s faulty or rejected by a policy %s.",
-			"Ask for new scans.", acceptanceOf, ""},
+		{page.Bad, func(d *driveState) int64 { return d.faulty }, "%s faulty or rejected by a policy %s.",
+			"Ask for new scans. If none can be had, rollcall accept fault keeps the file.", acceptanceOf, ""},
 		{page.Warning, (*driveState).unread, "%s unreadable or unstable %s.",
 			"Check the disk, its cable and the permissions, then read again.", onDrive("verify"), "verify"},
 		{page.Warning, func(d *driveState) int64 { return d.NeverChecked }, "%s never checked %s.",
 			"A first sweep shows that the medium gives back what was recorded.", onDrive("verify"), sweep},
-		{page.Warning, (*driveState).overdue, "%s not checked for " + span(c.Interval) + " %s.", "Run a sweep.", onDrive(sweep), sweep},
+		{page.Warning, (*driveState).overdue, overdue, "Run a sweep.", onDrive(sweep), sweep},
 		{page.Warning, func(d *driveState) int64 { return d.tooFewCopies }, "%s %s with fewer than " + units.Plural(int64(c.Copies), "copy") + ".",
 			"Copy to another drive.", func(d *driveState) string { return onDrive("replicate")(d) + " --to FOLDER" }, ""},
 	}

@@ -21,6 +21,8 @@ type amount struct{ files, bytes int64 }
 
 func (a *amount) add(size int64) { a.files, a.bytes = a.files+1, a.bytes+size }
 
+func (a amount) less(b amount) amount { return amount{a.files - b.files, a.bytes - b.bytes} }
+
 // count adds a file to the amount under a key.
 func count[K comparable](amounts map[K]amount, key K, size int64) {
 	a := amounts[key]
@@ -34,14 +36,20 @@ type census struct {
 	status    query.Status
 	drives    []*driveState
 	byID      map[int64]*driveState
+	judges    query.DrivesByID
 
 	total    amount
 	formats  map[premis.PronomFormat]amount
 	validity map[premis.Validity]amount
 	findings findingKinds
-	// policies counts the files that were held to each policy, and rejected those that failed theirs.
+	// kept are those of the invalid and malformed files whose fault has been accepted.
+	kept map[premis.Validity]amount
+	// policies counts the files that were held to each policy.
 	policies map[string]amount
-	rejected int64
+	// The faults of files, by who found them.
+	ofFormat, ofPolicy, ofPerson faults
+	// superseded files are in no other figure, but their copies are.
+	superseded int64
 	// troubles are the first problems found, of troubleCount in all.
 	troubles     []problem
 	troubleCount int64
@@ -52,7 +60,7 @@ type census struct {
 
 func newCensus(ctx context.Context, catalogue sink.Catalogue, status query.Status) (*census, error) {
 	c := &census{
-		catalogue: catalogue, status: status, byID: map[int64]*driveState{},
+		catalogue: catalogue, status: status, judges: status.ByID(), kept: map[premis.Validity]amount{}, byID: map[int64]*driveState{},
 		formats: map[premis.PronomFormat]amount{}, validity: map[premis.Validity]amount{}, policies: map[string]amount{},
 		findings: findingKinds{}, rolls: rolls{counts: map[rollKey]rollCount{}},
 	}
@@ -70,6 +78,38 @@ func newCensus(ctx context.Context, catalogue sink.Catalogue, status query.Statu
 func (c *census) add(p *sink.Profile) ([]problem, error) {
 	// A drive that was added during the pass is left for the next report.
 	p.Copies = slices.DeleteFunc(p.Copies, func(held sink.Copy) bool { return c.byID[held.Drive] == nil })
+	current := p.SupersededBy == uuid.Nil
+	var problems []problem
+	good := c.judges.GoodCopies(p.Copies)
+	for i := range p.Copies {
+		held := &p.Copies[i]
+		drive := c.byID[held.Drive]
+		drive.add(held, good)
+		if problems = appendCopyProblems(problems, drive.Name, held); current {
+			c.rolls.add(drive, p, held)
+		} else {
+			drive.superseded++
+		}
+		if i == 0 {
+			problems = appendFindings(problems, drive.Name, held.Path, p.Findings)
+			if p.Failed {
+				drive.faulty++
+			}
+		}
+	}
+	for _, found := range problems {
+		c.note(found)
+	}
+	if !current {
+		c.superseded++
+		return problems, nil
+	}
+	c.addFile(p)
+	return problems, c.duplicates.add(p)
+}
+
+// addFile counts a file of the collection.
+func (c *census) addFile(p *sink.Profile) {
 	size := sizeOf(p)
 	c.total.add(size)
 	count(c.validity, p.Validity, size)
@@ -77,27 +117,13 @@ func (c *census) add(p *sink.Profile) ([]problem, error) {
 	if p.Policy != "" {
 		count(c.policies, p.Policy, size)
 	}
-	if slices.ContainsFunc(p.Findings, failsPolicy) {
-		c.rejected++
+	if p.Validity.Damaged() && !p.Failed && slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
+		count(c.kept, p.Validity, size)
 	}
+	c.ofFormat.add(p.Findings, func(code string) bool { return !isPolicyCode(code) && code != rejectedByPerson })
+	c.ofPolicy.add(p.Findings, isPolicyCode)
+	c.ofPerson.add(p.Findings, func(code string) bool { return code == rejectedByPerson })
 	c.findings.add(p.Findings)
-
-	var problems []problem
-	good := c.goodCopies(p)
-	for i := range p.Copies {
-		held := &p.Copies[i]
-		drive := c.byID[held.Drive]
-		drive.add(held, good)
-		c.rolls.add(drive, p, held)
-		problems = appendCopyProblems(problems, drive.Name, held)
-		if i == 0 {
-			problems = appendFindings(problems, drive.Name, held.Path, p.Findings)
-		}
-	}
-	for _, found := range problems {
-		c.note(found)
-	}
-	return problems, c.duplicates.add(p)
 }
 
 // note keeps a problem for the page if it fails a file.

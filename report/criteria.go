@@ -50,6 +50,18 @@ func (a *acceptance) judge(checked, faults int64) outcome {
 	return passed
 }
 
+// testOf makes a query of faults that have all been accepted.
+func (a *acceptance) testOf(name string, checked int64, found faults, detail string) test {
+	return test{name, max(a.judge(checked, found.open), queryIf(found.accepted > 0)), detail + found.note()}
+}
+
+func (n faults) note() string {
+	if n.accepted == 0 {
+		return ""
+	}
+	return " Faulty, but accepted: " + units.Count(n.accepted) + "."
+}
+
 func queryIf(suspect bool) outcome {
 	if suspect {
 		return queried
@@ -77,14 +89,16 @@ func (a *acceptance) tests() []test {
 	invalid, malformed := a.validity[premis.Invalid].files, a.validity[premis.Malformed].files
 	validated := a.total.files - a.unvalidated().files
 	// An error is a fault even in a file that has no verdict.
-	structure := test{"Files are valid in their format", a.judge(validated, max(invalid+malformed, d.Failed-a.rejected)),
-		fmt.Sprintf("Validated: %s. Invalid: %s. Malformed: %s.", of(validated), n(invalid), n(malformed))}
+	ofFormat := a.ofFormat
+	ofFormat.open = max(ofFormat.open, invalid+malformed-a.kept[premis.Invalid].files-a.kept[premis.Malformed].files)
+	structure := a.testOf("Files are valid in their format", validated, ofFormat,
+		fmt.Sprintf("Validated: %s. Invalid: %s. Malformed: %s.", of(validated), n(invalid), n(malformed)))
 	if structure.outcome < queried && a.findings.warned() {
 		structure.outcome, structure.detail = queried, structure.detail+" Some have warnings, listed below."
 	}
 
-	list := test{"Files match the vendor's checksum list", a.judge(a.vouched, d.disputed+d.Undelivered),
-		fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.", of(a.vouched), n(d.disputed), n(d.Undelivered))}
+	list := test{"Files match the vendor's checksum list", a.judge(max(0, a.vouched-d.superseded), d.disputed+d.Undelivered),
+		fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.", n(a.vouched)+" of "+n(d.Files), n(d.disputed), n(d.Undelivered))}
 	for _, p := range d.Open {
 		if p.Verdict.Damaged && list.outcome != failed {
 			list.outcome, list.detail = failed, list.detail+" "+p.Message+"."
@@ -95,17 +109,25 @@ func (a *acceptance) tests() []test {
 	}
 
 	held, _ := a.heldToPolicy()
-	return []test{
+	tests := []test{
 		read,
 		list,
 		structure,
-		{"Files meet the acceptance policy", a.judge(held, a.rejected), fmt.Sprintf("Held to a policy: %s. Rejected: %s.", of(held), n(a.rejected))},
+		a.testOf("Files meet the acceptance policy", held, a.ofPolicy, fmt.Sprintf("Held to a policy: %s. Rejected: %s.", of(held), n(a.ofPolicy.open))),
 		{"Frames are numbered without gaps or repeats", queryIf(a.rolls.findingCount > 0),
 			fmt.Sprintf("Gaps: %s. Other remarks on rolls: %s.", n(d.gaps), n(a.rolls.findingCount-d.gaps))},
 		{"No file repeats another", queryIf(a.duplicates.groups > 0), "Repeats: " + n(a.duplicates.spare.files) + "."},
-		{"Files are unchanged since they arrived", a.judge(d.Files-d.NeverChecked-d.unread(), d.decayed+d.moved()),
-			fmt.Sprintf("Read again: %s. Changed, missing or moved: %s.", of(d.Files-d.NeverChecked), n(d.decayed+d.moved()))},
+		{"Files are unchanged since they arrived", a.judge(max(0, d.Files-d.NeverChecked-d.unread()-d.superseded), d.decayed+d.moved()),
+			fmt.Sprintf("Read again: %s. Changed, missing or moved: %s.", n(d.Files-d.NeverChecked)+" of "+n(d.Files), n(d.decayed+d.moved()))},
 	}
+	// Nothing records that a person has looked at a frame and liked it, so this test cannot be passed.
+	if a.ofPerson != (faults{}) {
+		tests = append(tests, a.testOf("No frame was rejected on inspection", a.total.files, a.ofPerson, "Rejected by a person: "+n(a.ofPerson.open)+"."))
+	}
+	if a.superseded > 0 {
+		tests = append(tests, test{"No file had to be scanned again", queried, "Superseded by re-scans, and left out of the other tests: " + n(a.superseded) + "."})
+	}
+	return tests
 }
 
 // conclude words the worst outcome, and names the tests that had it.

@@ -18,12 +18,18 @@ type driveState struct {
 	rolls, gaps int64
 	// sweeps are its finished sweeps, oldest first.
 	sweeps []sweepSpeed
+	// lastSweep is the latest that read anything or has not ended, or else the zero run.
+	lastSweep sink.Run
 
 	// disputed copies differ from the vendor's list, as do the waived ones, which a person has
 	// accepted.
 	disputed, waived int64
 	// decayed copies are changed or missing since they were recorded, and restorable ones have a good copy elsewhere.
 	decayed, restorable int64
+	// faulty counts the files that have failed, and have their oldest copy here.
+	faulty int64
+	// superseded counts the copies of files that have been replaced.
+	superseded int64
 	// tooFewCopies counts files that are on too few drives, and have their oldest copy here.
 	tooFewCopies int64
 }
@@ -36,6 +42,9 @@ func loadSweeps(ctx context.Context, catalogue sink.RunStore, loaded []query.Dri
 	}
 	runs, err := catalogue.Runs(ctx, mostRuns)
 	for _, run := range slices.Backward(runs) {
+		if d := byID[run.Drive]; d != nil && run.Command == "verify" && (run.Files > 0 || run.Bytes > 0 || run.Ended.IsZero()) {
+			d.lastSweep = run
+		}
 		if d, took := byID[run.Drive], run.Ended.Sub(run.Started); d != nil && run.Command == "verify" && took > 0 && run.Bytes > 0 {
 			d.sweeps = append(d.sweeps, sweepSpeed{run.Started, took, float64(run.Bytes) / took.Seconds()})
 		}
@@ -57,19 +66,14 @@ func (d *driveState) add(c *sink.Copy, goodCopies int) {
 	}
 }
 
-func (c *census) goodCopies(p *sink.Profile) int {
-	return drivesWith(p, func(held *sink.Copy) bool { return c.byID[held.Drive].Counts(held) })
-}
-
-// drivesWith counts drives and not copies, since two copies on one are lost together.
-func drivesWith(p *sink.Profile, fits func(*sink.Copy) bool) int {
-	drives := make([]int64, 0, 4)
-	for i := range p.Copies {
-		if c := &p.Copies[i]; fits(c) && !slices.Contains(drives, c.Drive) {
-			drives = append(drives, c.Drive)
+// drivesWith counts the drives that have a copy, good or not.
+func drivesWith(p *sink.Profile) (drives int) {
+	for i, c := range p.Copies {
+		if !slices.ContainsFunc(p.Copies[:i], func(earlier sink.Copy) bool { return earlier.Drive == c.Drive }) {
+			drives++
 		}
 	}
-	return len(drives)
+	return drives
 }
 
 func (d *driveState) moved() int64   { return d.Troubled[sink.Moved] }

@@ -8,15 +8,16 @@ import (
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
 func (c *collection) driveSection() page.Section {
 	table := page.NewTable(page.Words("Drive"), page.Number("Rolls"), page.Number("Files"), page.Number("Size"),
-		page.Term("Oldest check"), page.Number("Last sweep"), page.Words("Problems"))
+		page.Term("Oldest check"), page.Words("Last sweep"), page.Words("Problems"))
 	for _, d := range c.drives {
-		tone, oldest, speed := page.Plain, "never", "–"
+		tone, oldest := page.Plain, "never"
 		if d.Verdict().Damaged {
 			tone = page.Bad
 		} else if _, slowing := d.slowing(); slowing || d.Verdict().Incomplete || d.DueFiles > 0 {
@@ -25,12 +26,41 @@ func (c *collection) driveSection() page.Section {
 		if d.NeverChecked == 0 && d.Files > 0 {
 			oldest = d.OldestCheck.In(c.Now.Location()).Format(time.DateOnly)
 		}
-		if len(d.sweeps) > 0 {
-			speed = rate(d.sweeps[len(d.sweeps)-1].bytesASecond)
-		}
-		table.Add(tone, d.Name, units.Count(d.rolls), units.Count(d.Files), units.Bytes(d.Bytes), oldest, speed, d.problems())
+		table.Add(tone, d.label(), units.Count(d.rolls), units.Count(d.Files), units.Bytes(d.Bytes), oldest, c.lastSweep(d), d.problems())
 	}
-	return page.Section{Title: "Drives", Table: table}
+	s := page.Section{Title: "Drives", Table: table}
+	if c.superseded > 0 {
+		s.Notes = []string{"Superseded by re-scans, but still on a drive: " + units.Plural(c.superseded, "file") + ". Only this table counts them."}
+	}
+	return s
+}
+
+// label is the drive's name, and how it is kept.
+func (d *driveState) label() string {
+	if keeping := query.Keeping(d.Drive.Drive); keeping != "" {
+		return d.Name + " (" + keeping + ")"
+	}
+	return d.Name
+}
+
+func (c *collection) lastSweep(d *driveState) string {
+	run := d.lastSweep
+	if run.ID == 0 {
+		return "–"
+	}
+	words := run.Started.In(c.Now.Location()).Format(time.DateOnly) + ": "
+	switch query.RunEntry(run).Result {
+	case query.RunUnfinished:
+		return words + "not finished"
+	case query.RunProblems:
+		words += units.Count(run.Problems) + " not good"
+	default:
+		words += "all good"
+	}
+	if len(d.sweeps) > 0 {
+		words += ", " + rate(d.sweeps[len(d.sweeps)-1].bytesASecond)
+	}
+	return words
 }
 
 func (d *driveState) problems() string {
@@ -60,7 +90,7 @@ func (c *collection) copySection() page.Section {
 }
 
 func (c *collection) ageSection() page.Section {
-	s := page.Section{Title: "Age of the last check", Half: true, Notes: []string{"Copies and their size, on all drives."}}
+	s := page.Section{Title: "Age of the last check", Half: true, Notes: []string{"Files, by the copy that has waited longest."}}
 	for i, label := range []string{"Up to a week", "Up to 30 days", "Up to 90 days", "Up to a year", "Over a year", "Never checked"} {
 		tone := page.Warning
 		if i < len(ageLimits) && ageLimits[i] <= c.Interval {
@@ -110,16 +140,22 @@ func (c *census) formatSection() page.Section {
 func (c *census) unvalidated() amount {
 	rest := c.total
 	for _, v := range []premis.Validity{premis.Valid, premis.Invalid, premis.Malformed} {
-		rest = amount{rest.files - c.validity[v].files, rest.bytes - c.validity[v].bytes}
+		rest = rest.less(c.validity[v])
 	}
 	return rest
 }
 
 func (c *census) validitySection() page.Section {
-	return page.Section{Title: "Validity", Half: true, Bars: []page.Bar{
-		bar("Valid", c.validity[premis.Valid], page.Good),
-		bar("Invalid", c.validity[premis.Invalid], page.Bad),
-		bar("Malformed", c.validity[premis.Malformed], page.Bad),
-		bar("Not validated", c.unvalidated(), page.Warning),
-	}, Notes: []string{"An invalid file breaks a rule of its format. A malformed one cannot be read to its end."}}
+	s := page.Section{Title: "Validity", Half: true, Bars: []page.Bar{bar("Valid", c.validity[premis.Valid], page.Good)},
+		Notes: []string{"An invalid file breaks a rule of its format. A malformed one cannot be read to its end."}}
+	addFaulty := func(label string, v premis.Validity) {
+		s.Bars = append(s.Bars, bar(label, c.validity[v].less(c.kept[v]), page.Bad))
+		if c.kept[v].files > 0 {
+			s.Bars = append(s.Bars, bar(label+", accepted", c.kept[v], page.Warning))
+		}
+	}
+	addFaulty("Invalid", premis.Invalid)
+	addFaulty("Malformed", premis.Malformed)
+	s.Bars = append(s.Bars, bar("Not validated", c.unvalidated(), page.Warning))
+	return s
 }

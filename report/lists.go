@@ -9,9 +9,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/safecsv"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -63,6 +66,10 @@ func (l *lists) addFile(p *sink.Profile, problems []problem) error {
 	result := "ok"
 	if worst == page.Bad || p.Failed {
 		result = "failed"
+	} else if p.SupersededBy != uuid.Nil {
+		result = "superseded"
+	} else if slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
+		result = "accepted"
 	} else if worst == page.Warning {
 		result = "warning"
 	}

@@ -20,6 +20,8 @@ type Sweep struct {
 	ExitStatus int
 	// Files and Bytes were checked; Due files were not reached; Offline counts drives.
 	Files, Bytes, Due, New, Offline int64
+	// RequiredCopies and RequiredSites are as in Options.
+	RequiredCopies, RequiredSites int
 }
 
 // WriteMetrics writes a sweep, and the state of every drive, in Prometheus's text format.
@@ -42,7 +44,7 @@ func WriteMetrics(ctx context.Context, w io.Writer, catalogue sink.Catalogue, sw
 	var status query.Status
 	var err error
 	if catalogue != nil {
-		status, err = query.LoadStatus(ctx, catalogue, sweep.Ended)
+		status, err = query.Requirement{Copies: sweep.RequiredCopies, Sites: sweep.RequiredSites}.Load(ctx, catalogue, sweep.Ended)
 	}
 	files, bytes := newGauge("drive_files", "Copies on record."), newGauge("drive_bytes", "Their size.")
 	oldest := newGauge("drive_oldest_check_timestamp_seconds", "The earliest last check; for a copy never checked, when the drive was added.")

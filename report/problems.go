@@ -35,15 +35,35 @@ func appendCopyProblems(problems []problem, drive string, c *sink.Copy) []proble
 
 func appendFindings(problems []problem, drive, path string, findings []premis.Finding) []problem {
 	for _, f := range findings {
-		problems = append(problems, problem{drive, path, f})
+		problems = append(problems, problem{drive, path, asShown(f)})
 	}
 	return problems
 }
 
 func isPolicyCode(code string) bool { return strings.HasPrefix(code, "policy-") }
 
-func failsPolicy(f premis.Finding) bool {
-	return f.Severity == premis.SeverityError && isPolicyCode(f.Code)
+// rejectedByPerson is the code of the finding that `rollcall reject` adds.
+const rejectedByPerson = "rejected-by-person"
+
+// faults counts the files with errors of some kind: those that need action, and the others.
+type faults struct{ open, accepted int64 }
+
+func (n *faults) add(findings []premis.Finding, ofKind func(code string) bool) {
+	if slices.ContainsFunc(findings, func(f premis.Finding) bool { return f.Fails() && ofKind(f.Code) }) {
+		n.open++
+	} else if slices.ContainsFunc(findings, func(f premis.Finding) bool { return query.IsAcceptedFault(f) && ofKind(f.Code) }) {
+		n.accepted++
+	}
+}
+
+// severityAccepted is shown in place of "error" for a fault that needs no action.
+const severityAccepted premis.Severity = "accepted"
+
+func asShown(f premis.Finding) premis.Finding {
+	if query.IsAcceptedFault(f) {
+		f.Severity, f.Message = severityAccepted, f.Message+" (accepted: "+f.Accepted+")"
+	}
+	return f
 }
 
 // findingKind is a code at one severity.
@@ -64,8 +84,9 @@ type findingKinds map[findingKind]*findingCount
 // add counts one file's findings, each kind once.
 func (k findingKinds) add(findings []premis.Finding) {
 	for i, f := range findings {
+		f = asShown(f)
 		kind := findingKind{f.Code, f.Severity}
-		if slices.ContainsFunc(findings[:i], func(g premis.Finding) bool { return kind == findingKind{g.Code, g.Severity} }) {
+		if slices.ContainsFunc(findings[:i], func(g premis.Finding) bool { return kind == findingKind{g.Code, asShown(g).Severity} }) {
 			continue
 		}
 		if k[kind] == nil {

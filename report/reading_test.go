@@ -20,7 +20,7 @@ type written struct {
 
 func (a *archive) collection(t *testing.T) written {
 	a.commit()
-	summary, err := Collection(t.Context(), a, filepath.Join(t.TempDir(), "collection.html"), Options{Now: today, Version: "0.1.0"})
+	summary, err := Collection(t.Context(), a.Catalogue, filepath.Join(t.TempDir(), "collection.html"), Options{Now: today, Version: "0.1.0"})
 	must(t, err)
 	return written{summary, t}
 }

@@ -18,8 +18,10 @@ type Options struct {
 	Now time.Time
 	// Interval is how long a copy may go unchecked. Zero is 90 days.
 	Interval time.Duration
-	// Copies is how many good copies each file should have. Zero is two.
+	// Copies is how many good copies each file should have. Zero is RequiredCopies, or else two.
 	Copies int
+	// RequiredCopies and RequiredSites make a shortfall of good copies an open problem. Zero asks for none.
+	RequiredCopies, RequiredSites int
 	// Version and Organization are named on the page.
 	Version, Organization string
 	// Catalogue is the --db value that suggested commands need, if any. It must hold no password.
@@ -30,7 +32,7 @@ func (o Options) withDefaults() Options {
 	if o.Now.IsZero() {
 		o.Now = time.Now()
 	}
-	o.Interval, o.Copies = cmp.Or(o.Interval, defaultInterval), cmp.Or(o.Copies, 2)
+	o.Interval, o.Copies = cmp.Or(o.Interval, defaultInterval), cmp.Or(o.Copies, o.RequiredCopies, 2)
 	return o
 }
 
@@ -38,10 +40,10 @@ func (o Options) withDefaults() Options {
 type Summary struct {
 	Verdict string `json:"verdict"`
 	// Damaged is set if anything is known to be wrong with a file, and Incomplete if a file
-	// could not be read or an ingest did not finish.
+	// could not be read, an ingest did not finish or required copies are lacking.
 	Damaged    bool `json:"damaged"`
 	Incomplete bool `json:"incomplete"`
-	// Files counts each file once, however many copies it has.
+	// Files counts each file once, however many copies it has, and no superseded one.
 	Files int64 `json:"files"`
 	Bytes int64 `json:"bytes"`
 	// Actions are those of a collection report, the most urgent first.

@@ -69,7 +69,7 @@ func BenchmarkReports(b *testing.B) {
 					}
 				})
 			}
-			time("collection", func() (Summary, error) { return Collection(b.Context(), a, path, Options{}) })
+			time("collection", func() (Summary, error) { return Collection(b.Context(), a.Catalogue, path, Options{}) })
 			time("acceptance", func() (Summary, error) { return Acceptance(b.Context(), a, d, path, Options{}) })
 		})
 	}

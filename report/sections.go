@@ -16,7 +16,7 @@ func toneOf(severity premis.Severity) page.Tone {
 	switch severity {
 	case premis.SeverityError:
 		return page.Bad
-	case premis.SeverityWarning:
+	case premis.SeverityWarning, severityAccepted:
 		return page.Warning
 	}
 	return page.Plain
@@ -48,7 +48,9 @@ func (c *census) problemTable(subject string, problems []problem) *page.Table {
 
 func (c *census) troubleSection(where string) page.Section {
 	s := page.Section{Title: "Problems, file by file", Table: c.problemTable("File", c.troubles), Notes: more(len(c.troubles), c.troubleCount, where)}
-	if c.troubleCount == 0 {
+	if accepted := c.ofFormat.accepted + c.ofPolicy.accepted + c.ofPerson.accepted; accepted > 0 {
+		s.Intro = "Faults that have been accepted need no action. They are counted under the findings."
+	} else if c.troubleCount == 0 {
 		s.Intro = "No recorded file is known to be damaged or faulty."
 	}
 	return s
@@ -116,7 +118,7 @@ func (c *census) heldToPolicy() (files int64, names string) {
 func (c *census) policySection() page.Section {
 	intro := "No file has been held to an acceptance policy."
 	if files, names := c.heldToPolicy(); files > 0 {
-		intro = fmt.Sprintf("Held to a policy (%s): %s of %s. Rejected: %s.", names, units.Count(files), units.Plural(c.total.files, "file"), units.Count(c.rejected))
+		intro = fmt.Sprintf("Held to a policy (%s): %s of %s. Rejected: %s.", names, units.Count(files), units.Plural(c.total.files, "file"), units.Count(c.ofPolicy.open)) + c.ofPolicy.note()
 	}
 	return c.kindSection("Policy failures", intro, true)
 }

@@ -23,6 +23,9 @@ type Problem struct {
 	Message string
 	// Opened is when it was first found, and Seen when it was last.
 	Opened, Seen time.Time
+	// Closed is zero while the problem is open. Decision is that of the Resolution that closed it.
+	Closed   time.Time
+	Decision string
 }
 
 // Key is the same whenever the same thing is found on a drive.

@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/google/uuid"
+
 	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/premis"
 )
@@ -30,6 +33,9 @@ type fileLine struct {
 	// State and LastGood are those of the copy, in list.
 	State    string `json:"state,omitempty"`
 	LastGood string `json:"lastGoodCheck,omitempty"`
+	// FaultAccepted is set if the file has errors, and none needs action.
+	FaultAccepted bool      `json:"faultAccepted,omitempty"`
+	SupersededBy  uuid.UUID `json:"supersededBy,omitzero"`
 	problemFields
 }
 
@@ -97,7 +103,11 @@ func (l fileLine) describe(out *console) {
 	}
 	field("validity", "%s", l.Validity)
 	for _, f := range l.Findings {
-		field(string(f.Severity), "%s", describeFinding(f))
+		if query.IsAcceptedFault(f) {
+			field("accepted", "%s: %s", describeFinding(f), f.Accepted)
+		} else {
+			field(string(f.Severity), "%s", describeFinding(f))
+		}
 	}
 }
 

@@ -54,11 +54,16 @@ func (a *app) describeRemedy(p query.Problem, reason string) {
 }
 
 // listOpenProblems prints the problems that no recorded file has.
-func (a *app) listOpenProblems(ctx context.Context, catalogue sink.Catalogue, names []string) error {
-	for p, err := range query.OpenProblems(ctx, catalogue, names) {
+func (a *app) listOpenProblems(ctx context.Context, catalogue sink.Catalogue, filter query.Filter) error {
+	status, err := a.loadStatus(ctx, catalogue)
+	if err != nil {
+		return err
+	}
+	for p, err := range status.Problems(ctx, catalogue, filter.Drives) {
 		switch {
 		case err != nil:
 			return err
+		case filter.Name != nil && !filter.Name(p.Path):
 		case a.out.json:
 			printLine(a.out, a.problemLineOf(p), "")
 		default:

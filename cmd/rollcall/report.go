@@ -21,22 +21,27 @@ func (a *app) report() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "report -o FILE.html",
 		Short: "Write the state of the collection, or of one delivery, as a page",
-		Long: `Writes one HTML page that needs no network or script. It starts with what needs action, and
-the command that does it. With --drive it is an acceptance report to send to the vendor, with
-the full lists beside it as CSV files.
+		Long: `Writes one HTML page that needs no network or script. It starts with what needs
+action, and the command that does it. With --drive it is an acceptance report to
+send to the vendor, with the full lists beside it as CSV files.
 
-It reads the catalogue and no file. The exit status is 0 once the report is written, whatever
-it says; for a status that tells of damage, use rollcall status.`,
+It reads the catalogue and no file. The exit status is 0 once the report is
+written, whatever it says. For one that tells of damage, use rollcall status.`,
 		Example: `  rollcall report -o collection.html
   rollcall report --drive HD01 -o HD01.html`,
 		Args: needs(0, 0, "no argument: name the page with -o, and a drive with --drive"),
+		PreRun: func(command *cobra.Command, _ []string) {
+			if !command.Flags().Changed("copies") {
+				c.options.Copies = 0
+			}
+		},
 		RunE: a.onCatalogue(c.run),
 	}
 	flags := command.Flags()
 	flags.VarP(value(&c.output, parseOutput), "output", "o", "the HTML `file` to write")
 	flags.Var(value(&c.drive, parseWords), "drive", "write an acceptance report for the drive of this `name`")
 	flags.Var(value(&c.options.Interval, parseLimit).withDefault("90d"), "interval", "`time` after which a copy's check is overdue")
-	flags.Var(value(&c.options.Copies, parseUpTo(maxCopies)).withDefault("2"), "copies", "`number` of good copies that each file should have")
+	flags.Var(value(&c.options.Copies, parseUpTo(maxCopies)).withDefault("2"), "copies", "`number` of good copies that each file should have, unless the configuration says")
 	flags.Var(value(&a.organization, parseWords), "organization", "`name` of your organization, for the heading")
 	a.completeDrives(command)
 	require(command, "output")
@@ -63,6 +68,7 @@ func (c *reportCommand) run(ctx context.Context, catalogue sink.Catalogue, _ []s
 
 func (c *reportCommand) write(ctx context.Context, catalogue sink.Catalogue) (report.Summary, error) {
 	c.options.Version, c.options.Organization = version, c.organization
+	c.options.RequiredCopies, c.options.RequiredSites = c.settings.Copies, c.settings.Sites
 	if !isPostgres(c.db) {
 		c.options.Catalogue = c.db
 	}

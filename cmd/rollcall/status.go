@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -38,7 +37,9 @@ type driveLine struct {
 	// Undelivered files are only in a vendor's list.
 	Undelivered int64 `json:"undelivered"`
 	// Partial is set while no ingest has gone over the whole drive.
-	Partial bool `json:"ingestUnfinished,omitempty"`
+	Partial bool   `json:"ingestUnfinished,omitempty"`
+	Site    string `json:"site,omitempty"`
+	Shelved bool   `json:"shelved,omitempty"`
 	// Problems are the open ones that the counts above leave out.
 	Problems []problemLine `json:"problems,omitempty"`
 }
@@ -51,9 +52,10 @@ func (a *app) status() *cobra.Command {
 	return &cobra.Command{
 		Use:   "status",
 		Short: "Show each drive's size, last check and known problems",
-		Long: `Shows what the catalogue knows of each drive, and any workers with their backlog. It reads
-no file: the exit status is 3 if damage is known, and 4 if something is not known: a drive
-was absent, a file could not be read, or an ingest or copy has not finished.`,
+		Long: `Shows what the catalogue knows of each drive, and any workers with their
+backlog. It reads no file. The exit status is 3 if damage is known. It is 4 if a
+drive was absent, a file could not be read, an ingest or copy has not finished,
+or files have fewer copies or sites than the configuration requires.`,
 		Args: needs(0, 0, "no argument"),
 		RunE: a.onCatalogue(func(ctx context.Context, catalogue sink.Catalogue, _ []string) error {
 			status, err := a.loadStatus(ctx, catalogue)
@@ -64,6 +66,8 @@ was absent, a file could not be read, or an ingest or copy has not finished.`,
 			if err != nil {
 				return err
 			}
+			// The rest prints through a console that keeps to the screen's width.
+			a := a.folding()
 			if a.out.json {
 				for _, d := range status.Drives {
 					printLine(a.out, a.driveLineOf(d), "")
@@ -78,6 +82,7 @@ was absent, a file could not be read, or an ingest or copy has not finished.`,
 			if n := status.Unplaced; n > 0 {
 				printLine(a.out, unplacedLine{n}, "Imported with no location, and so never checked: "+units.Plural(n, "file"))
 			}
+			_ = a.out.flush() // the console behind it keeps the error
 			return verdict(status.Verdict().With(query.Verdict{Incomplete: stuck}))
 		}),
 	}
@@ -88,7 +93,7 @@ func (a *app) driveLineOf(d query.Drive) driveLine {
 		Drive: d.Name, Root: d.Root, RootBase64: exactly(d.Root), Files: d.Files, Bytes: d.Bytes,
 		NeverChecked: d.NeverChecked, OldestCheck: d.OldestCheck, Faulty: d.Failed, Undelivered: d.Undelivered, Partial: d.Settings.Partial,
 		Changed: d.Troubled[sink.Changed], Missing: d.Troubled[sink.Missing], Moved: d.Troubled[sink.Moved],
-		Unreadable: d.Troubled[sink.Unreadable], Unstable: d.Troubled[sink.Unstable],
+		Unreadable: d.Troubled[sink.Unreadable], Unstable: d.Troubled[sink.Unstable], Site: d.Settings.Site, Shelved: d.Settings.Shelved,
 	}
 	for _, p := range d.Open {
 		line.Problems = append(line.Problems, a.problemLineOf(p))
@@ -104,17 +109,15 @@ func (a *app) describeStatus(ctx context.Context, location string, status query.
 		s.next("%s takes in the first drive", s.command("ingest PATH"))
 		return
 	}
-	table := tabwriter.NewWriter(a.out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\nDRIVE\tFILES\tSIZE\tOLDEST CHECK\tPROBLEMS\tLAST SEEN AT")
-	for _, d := range drives {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", name(d.Name), units.Count(d.Files), units.Bytes(d.Bytes),
-			oldestCheck(d), cmp.Or(strings.Join(d.Troubles(), ", "), "none known"), lastSeenAt(ctx, d.Root))
-	}
-	_ = table.Flush() // the console keeps the error
+	describeDrives(ctx, a.out, drives)
 	a.out.line("")
 	advise := func(applies func(query.Drive) bool, advice, command string) {
-		if slices.ContainsFunc(drives, applies) {
+		switch {
+		case !slices.ContainsFunc(drives, applies):
+		case columns("Next: ."+fmt.Sprintf(advice, s.command(command))) <= screenWidth:
 			s.next(advice, s.command(command))
+		default:
+			a.out.line("Next: "+advice+":\n    %s", "this", commandLine(command, a.db))
 		}
 	}
 	for _, group := range query.Grouped(status.Open()) {
@@ -123,6 +126,45 @@ func (a *app) describeStatus(ctx context.Context, location string, status query.
 	advise(func(d query.Drive) bool { return len(d.Troubled) > 0 || d.Failed+d.Undelivered > 0 }, "%s names the files with problems", "list --problems")
 	advise(func(d query.Drive) bool { return d.Undelivered > 0 }, "%s tells the vendor of the files that were not delivered", "report --drive NAME -o vendor.html")
 	advise(func(d query.Drive) bool { return d.NeverChecked > 0 }, "%s checks the files, those never checked first", "verify")
+}
+
+// widestName leaves the table's other columns their room. A longer name gets a line of its own.
+const widestName = 22
+
+// describeDrives gives each drive a row, and below it what would not fit there.
+func describeDrives(ctx context.Context, out *console, drives []query.Drive) {
+	rows := [][4]string{{"DRIVE", "FILES", "SIZE", "OLDEST CHECK"}}
+	for _, d := range drives {
+		rows = append(rows, [4]string{name(d.Name), units.Count(d.Files), units.Bytes(d.Bytes), oldestCheck(d)})
+	}
+	var widths [4]int
+	for _, row := range rows {
+		for i, cell := range row {
+			if n := columns(cell); n <= widestName {
+				widths[i] = max(widths[i], n)
+			}
+		}
+	}
+	printRow := func(row [4]string, problems string) {
+		if columns(row[0]) > widestName {
+			out.line("%s", row[0])
+			row[0] = ""
+		}
+		var line string
+		for i, cell := range row {
+			line += cell + strings.Repeat(" ", max(0, widths[i]-columns(cell))+2)
+		}
+		if columns(line+problems) > screenWidth {
+			line = strings.TrimRight(line, " ") + "\n    "
+		}
+		out.line("%s", line+problems)
+	}
+	out.line("")
+	printRow(rows[0], "PROBLEMS")
+	for i, d := range drives {
+		printRow(rows[i+1], cmp.Or(strings.Join(d.Troubles(), ", "), "none known"))
+		out.line("    %s", joinWords("; ", "at "+lastSeenAt(ctx, d.Root), text(query.Keeping(d.Drive))))
+	}
 }
 
 func oldestCheck(d query.Drive) string {
@@ -148,5 +190,5 @@ func lastSeenAt(ctx context.Context, root string) string {
 
 // loadStatus is the state of the collection now, as the configuration has it judged.
 func (a *app) loadStatus(ctx context.Context, catalogue sink.Catalogue) (query.Status, error) {
-	return query.LoadStatus(ctx, catalogue, time.Now())
+	return query.Requirement{Copies: a.settings.Copies, Sites: a.settings.Sites}.Load(ctx, catalogue, time.Now())
 }

@@ -100,16 +100,21 @@ func Undelivered(ctx context.Context, catalogue sink.Catalogue, d sink.Drive) it
 	}
 }
 
-// OpenProblems yields the problems that no recorded file has, on the named drives or on all.
+// OpenProblems is Status.Problems for a collection of which no number of copies is required.
 func OpenProblems(ctx context.Context, catalogue sink.Catalogue, names []string) iter.Seq2[Problem, error] {
+	status, err := LoadStatus(ctx, catalogue, time.Now())
+	if err != nil {
+		return func(yield func(Problem, error) bool) { yield(Problem{}, err) }
+	}
+	return status.Problems(ctx, catalogue, names)
+}
+
+// Problems yields the problems that no recorded file has, on the named drives or on all.
+func (s Status) Problems(ctx context.Context, catalogue sink.Catalogue, names []string) iter.Seq2[Problem, error] {
 	return func(yield func(Problem, error) bool) {
-		status, err := LoadStatus(ctx, catalogue, time.Now())
-		if err != nil {
-			yield(Problem{}, err)
-			return
-		}
+		status := s
 		if len(names) > 0 {
-			status = Status{Drives: slices.DeleteFunc(status.Drives, func(d Drive) bool { return !slices.Contains(names, d.Name) })}
+			status = Status{Drives: slices.DeleteFunc(slices.Clone(s.Drives), func(d Drive) bool { return !slices.Contains(names, d.Name) })}
 		}
 		problems := status.Open()
 		if n := status.Unplaced; n > 0 {

@@ -33,6 +33,8 @@ const (
 	CopyOutdated     = "copy-outdated"
 	RescanRefused    = "rescan-refused"
 	LinkDiffers      = "link-differs"
+	TooFewCopies     = "too-few-copies"
+	TooFewSites      = "too-few-sites"
 )
 
 // Acceptance is what `accept problem` does to a kind of problem.
@@ -90,6 +92,8 @@ var Kinds = map[string]Kind{
 	SameFolder: {incomplete, ForGood, "Let this name go, which deletes no file. Then ingest the other drive again.", func(d sink.Drive, _ sink.Problem) string {
 		return "accept deaccession " + page.ShellWord(d.Name) + " --reason TEXT"
 	}},
+	TooFewCopies:  {incomplete, Refused, "Copy the files to another drive.", replicateAnywhere},
+	TooFewSites:   {incomplete, Refused, "Copy the files to a drive at another site, and name that site with drive set.", replicateAnywhere},
 	HardLink:      {incomplete, ForGood, "Replace the link or mount with files of its own.", verifyAgain},
 	DriveOverdue:  {incomplete, Refused, "Fetch it and mount it; at a new place, add --at PATH.", verifyAgain},
 	CopyOutdated:  {incomplete, ForGood, "Copy the re-scan. The old file is kept aside.", verifyAgain},

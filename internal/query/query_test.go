@@ -82,7 +82,7 @@ func TestShowTakesEveryWayOfNamingAFile(t *testing.T) {
 	must(t, err)
 	for _, word := range []string{"roll/1.tif", "./roll//1.tif", subject.Drive.Path("roll/1.tif"), subject.Object.String()} {
 		record, err := query.Show(t.Context(), catalogue, word, "")
-		if err != nil || record.Object.Name() != "roll/1.tif" || record.DriveNames[record.Copies[0].Drive] != "HD01" {
+		if err != nil || record.Object.Name() != "roll/1.tif" || record.Drives[record.Copies[0].Drive].Name != "HD01" {
 			t.Errorf("%s: %+v, %v", word, record, err)
 		}
 	}

@@ -26,6 +26,21 @@ type Drive struct {
 // TroubledStates are the effective states of a copy that is not good, in the order of every view.
 var TroubledStates = []sink.State{sink.Changed, sink.Missing, sink.Moved, sink.Unreadable, sink.Unstable}
 
+// Keeping says how a drive is kept, as far as that has been set.
+func Keeping(d sink.Drive) string {
+	var words []string
+	add := func(applies bool, word string) {
+		if applies {
+			words = append(words, word)
+		}
+	}
+	add(d.Settings.Ended != "", string(d.Settings.Ended))
+	add(d.Settings.Site != "", "site "+d.Settings.Site)
+	add(d.Settings.Shelved, "shelved")
+	add(Interval(d) > 0, "checked every "+units.Duration(Interval(d)))
+	return strings.Join(words, "; ")
+}
+
 // Troubles words all that stands between a drive and a good verdict.
 func (d *Drive) Troubles() []string {
 	words, _ := d.judge()
@@ -58,7 +73,7 @@ func (d *Drive) judge() (words []string, v Verdict) {
 // Counts reports whether a copy on the drive is a good one: nothing is known against it, its disk
 // is not away, and its bytes are its own.
 func (d *Drive) Counts(c *sink.Copy) bool {
-	for at := c.Path; len(d.uncounted) > 0; at = at[:max(0, strings.LastIndexByte(at, '/'))] {
+	for at := c.Path; len(d.uncounted) > 0; at = folderOf(at) {
 		if d.uncounted[at] {
 			return false
 		}
@@ -68,6 +83,9 @@ func (d *Drive) Counts(c *sink.Copy) bool {
 	}
 	return IsGood(c)
 }
+
+// folderOf returns the folder that a path on a drive lies in.
+func folderOf(path string) string { return path[:max(0, strings.LastIndexByte(path, '/'))] }
 
 // Below reports whether a path on a drive is a folder, or lies in it. The top is "".
 func Below(folder, path string) bool {
@@ -122,11 +140,16 @@ func loadDrive(ctx context.Context, catalogue sink.Catalogue, recorded sink.Driv
 	}
 	d.uncounted = map[string]bool{}
 	for _, p := range d.Open {
-		if p.Code == DriveAbsent || p.Code == DriveOverdue || p.Code == SameFolder || p.Code == HardLink {
+		if discountsCopies(p) {
 			d.uncounted[p.Path] = true
 		}
 	}
 	return d, err
+}
+
+// discountsCopies reports whether a problem keeps the copies at or below its path from counting.
+func discountsCopies(p Problem) bool {
+	return p.Code == DriveAbsent || p.Code == DriveOverdue || p.Code == SameFolder || p.Code == HardLink
 }
 
 // Status is the state of the whole collection.
@@ -153,6 +176,29 @@ func LoadStatus(ctx context.Context, catalogue sink.Catalogue, due time.Time) (s
 	s.Drives = slices.DeleteFunc(s.Drives, func(d Drive) bool { return d.Settings.Ended != "" && d.Files == 0 && len(d.Troubles()) == 0 })
 	s.Unplaced, err = catalogue.Unplaced(ctx)
 	return s, err
+}
+
+// DrivesByID are drives that judge their copies.
+type DrivesByID map[int64]*Drive
+
+// ByID points into the status.
+func (s Status) ByID() DrivesByID {
+	drives := DrivesByID{}
+	for i := range s.Drives {
+		drives[s.Drives[i].ID] = &s.Drives[i]
+	}
+	return drives
+}
+
+// GoodCopies counts drives and not copies, since two copies on one are lost together.
+func (drives DrivesByID) GoodCopies(copies []sink.Copy) int {
+	good := make([]int64, 0, 4)
+	for i := range copies {
+		if c := &copies[i]; drives[c.Drive] != nil && drives[c.Drive].Counts(c) && !slices.Contains(good, c.Drive) {
+			good = append(good, c.Drive)
+		}
+	}
+	return len(good)
 }
 
 // Open returns the problems besides those of single copies and files.

@@ -135,6 +135,8 @@ var brokenLinks = []string{
 		WHERE drive_id IS NOT NULL AND NOT EXISTS (SELECT 1 FROM drives d WHERE d.id = r.drive_id) GROUP BY drive_id`,
 	`SELECT NULL, NULL, path, 'drive ' || drive_id || ' is gone, but its problem ' || code || ' is there' FROM problems p
 		WHERE drive_id <> 0 AND NOT EXISTS (SELECT 1 FROM drives d WHERE d.id = p.drive_id)`,
+	`SELECT id, NULL, NULL, 'it has no row in digest_starts, so no search by digest finds it' FROM objects
+		WHERE id IN (SELECT id FROM objects WHERE category = 'file' EXCEPT SELECT object_id FROM digest_starts)`,
 	`SELECT object_id, NULL, NULL, 'its rights statement ' || rights_id || ' is gone' FROM rights_links l
 		WHERE NOT EXISTS (SELECT 1 FROM rights r WHERE r.id = l.rights_id)`,
 }

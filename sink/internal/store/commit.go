@@ -71,6 +71,7 @@ func write(ctx context.Context, tx Tx, run int64, b *sink.Batch) error {
 		rows [][]any
 	}{
 		{insert("objects", "id, category, parent, sequence, validity, failed, premis"), rowsOf(b.Objects, objectValues)},
+		{insert("digest_starts", "object_id, starts"), digestRows(b.Objects)},
 		{exec(`UPDATE objects SET validity = $1, failed = $2, premis = $3 WHERE id = $4`),
 			rowsOf(b.Revisions, func(o *sink.Object) []any { return []any{orNull(string(o.Validity)), o.Failed, o.JSON, o.ID} })},
 		{exec(`INSERT INTO replacements (object_id, successor) VALUES ($1, $2) ON CONFLICT DO NOTHING`), replaced},

@@ -49,6 +49,16 @@ func (s *Store) newProfiler() *profiler {
 	return p
 }
 
+// selectFiles starts a query of "objects o" whose rows scanFile reads.
+func (p *profiler) selectFiles() string {
+	return `SELECT ` + p.columns + `, o.id FROM objects o ` + p.join
+}
+
+func (p *profiler) scanFile(r Row) (profile sink.Profile, err error) {
+	err = p.scan(&profile, func(columns ...any) error { return r.Scan(append(columns, &profile.ID)...) })
+	return profile, err
+}
+
 // scan fills a profile. The function that it is given scans the profiler's columns, and sets the ID.
 func (p *profiler) scan(profile *sink.Profile, scan func(columns ...any) error) error {
 	var e excerpt

@@ -22,9 +22,12 @@ type timedEvent struct {
 	event  premis.Event
 }
 
-func scanEvent(r Row) (e timedEvent, err error) {
+func scanEvent(r Row) (timedEvent, error) { return scanEventAnd(r) }
+
+// scanEventAnd reads an event's object, time and JSON, and the columns after those into more.
+func scanEventAnd(r Row, more ...any) (e timedEvent, err error) {
 	var encoded []byte
-	if err := r.Scan(&e.object, instant{&e.at}, &encoded); err != nil {
+	if err := r.Scan(append([]any{&e.object, instant{&e.at}, &encoded}, more...)...); err != nil {
 		return e, err
 	}
 	if err := json.Unmarshal(encoded, &e.event); err != nil {

@@ -33,12 +33,20 @@ func resolutionValues(r *sink.Resolution) []any {
 func asText(words string) string { return strings.ReplaceAll(premis.NameText(words), "\x00", "%00") }
 
 func (s *Store) openProblems(ctx context.Context, drive int64) ([]sink.Problem, error) {
-	return collect(ctx, s, func(r Row) (sink.Problem, error) {
+	return s.problems(ctx, `drive_id = $1 AND closed_at IS NULL ORDER BY code, path, opened_at, item`, drive)
+}
+
+// ProblemsSince implements sink.Finder.
+func (s *Store) ProblemsSince(ctx context.Context, since time.Time) ([]sink.Problem, error) {
+	return s.problems(ctx, `opened_at >= $1 OR closed_at >= $1 ORDER BY opened_at, code, path, item`, since)
+}
+
+func (s *Store) problems(ctx context.Context, where string, args ...any) ([]sink.Problem, error) {
+	return collect(ctx, s, func(r Row) (p sink.Problem, err error) {
 		var path, source []byte
-		p := sink.Problem{Drive: drive}
-		err := r.Scan(&p.Code, &path, &source, &p.Item, &p.Message, instant{&p.Opened}, instant{&p.Seen})
+		err = r.Scan(&p.Drive, &p.Code, &path, &source, &p.Item, &p.Message, instant{&p.Opened}, instant{&p.Seen}, instant{&p.Closed}, &p.Decision)
 		p.Path, p.Source = string(path), string(source)
 		return p, err
-	}, `SELECT code, path, source, item, message, opened_at, seen_at FROM problems
-		WHERE drive_id = $1 AND closed_at IS NULL ORDER BY code, path, opened_at, item`, drive)
+	}, `SELECT drive_id, code, path, source, item, message, opened_at, seen_at, closed_at, coalesce(decision, '')
+		FROM problems WHERE `+where, args...)
 }

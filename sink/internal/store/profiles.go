@@ -61,10 +61,7 @@ func (s *Store) Profiles(ctx context.Context) iter.Seq2[sink.Profile, error] {
 			if last != nil {
 				where, after = `o.id > $1`, last.ID
 			}
-			return collect(ctx, s, func(r Row) (p sink.Profile, err error) {
-				err = profiler.scan(&p, func(columns ...any) error { return r.Scan(append(columns, &p.ID)...) })
-				return p, err
-			}, `SELECT `+profiler.columns+`, o.id FROM objects o `+profiler.join+` WHERE `+where+` AND `+isFile+`
+			return collect(ctx, s, profiler.scanFile, profiler.selectFiles()+` WHERE `+where+` AND `+isFile+`
 				ORDER BY o.id LIMIT `+strconv.Itoa(pageSize), after)
 		}) {
 			if err == nil {

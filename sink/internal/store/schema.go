@@ -99,12 +99,13 @@ func (m Schema) version(ctx context.Context, db Database) (version int64, err er
 
 // lacking stands in for the tables that format 1 lacks, since a standby cannot make even a
 // temporary one. The columns of drives lend their types.
-const lacking = `WITH problems (drive_id, key, code, path, source, item, message, opened_at, seen_at, closed_at, decision) AS (
+var lacking = `WITH problems (drive_id, key, code, path, source, item, message, opened_at, seen_at, closed_at, decision) AS (
 		SELECT id, object_id, name, root, root, name, name, added_at, added_at, added_at, name FROM drives WHERE false),
 	replacements (object_id, successor) AS (SELECT object_id, object_id FROM drives WHERE false),
-	notices (name, told) AS (SELECT name, settings FROM drives WHERE false) `
+	notices (name, told) AS (SELECT name, settings FROM drives WHERE false),
+	digest_starts (object_id, starts) AS (` + startsFromObjects() + `) `
 
-var namesLacking = regexp.MustCompile(`problems|replacements|notices`)
+var namesLacking = regexp.MustCompile(`problems|replacements|notices|digest_starts`)
 
 // Query implements Querier: it runs a query of the current format on the format that the database has.
 func (s *Store) Query(ctx context.Context, sql string, args []any, each func(Row) error) error {

@@ -64,15 +64,15 @@ func (s *Store) Tally(ctx context.Context, drive int64, due time.Time) (sink.Tal
 }
 
 // Unplaced implements sink.Survey. Only an import makes such files, so other catalogues are
-// spared the scan.
+// spared the scan, which is of the narrowest table that has a row for each file.
 func (s *Store) Unplaced(ctx context.Context) (int64, error) {
 	imports, err := collect(ctx, s, scanValue[int64], `SELECT id FROM runs WHERE command = 'import' LIMIT 1`)
 	if err != nil || len(imports) == 0 {
 		return 0, err
 	}
-	return s.queryNumber(ctx, `SELECT count(*) FROM objects o WHERE category = 'file'
-		AND NOT EXISTS (SELECT 1 FROM copies c WHERE c.object_id = o.id)
-		AND NOT EXISTS (SELECT 1 FROM events e WHERE e.object_id = o.id AND e.type = 'deaccession')`)
+	return s.queryNumber(ctx, `SELECT count(*) FROM digest_starts f
+		WHERE NOT EXISTS (SELECT 1 FROM copies c WHERE c.object_id = f.object_id)
+		AND NOT EXISTS (SELECT 1 FROM events e WHERE e.object_id = f.object_id AND e.type = 'deaccession')`)
 }
 
 // Vouched implements sink.Survey. Only a comparison with a list names who made the digest.

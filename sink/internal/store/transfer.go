@@ -194,6 +194,7 @@ func tables() []table {
 		{"problems", false, []column{{"drive_id", number}, {"key", id}, {"code", text}, {"path", raw}, {"source", raw}, {"item", text},
 			{"message", text}, {"opened_at", timeCell}, {"seen_at", timeCell}, {"closed_at", timeCell}, {"decision", text}}},
 		{"replacements", false, []column{{"object_id", id}, {"successor", id}}},
+		{"digest_starts", false, []column{{"object_id", id}, {"starts", text}}},
 		{"notices", false, []column{{"name", text}, {"told", documentCell}}},
 	}
 }

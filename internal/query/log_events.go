@@ -1,0 +1,225 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"iter"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/rollcall-archive/rollcall/internal/units"
+	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
+)
+
+// lineKey is what the events of one entry share.
+type lineKey struct {
+	drive, run                   int64
+	kind, status, reason, person string
+}
+
+// eventLine is an entry, and the events that speak for it: the first of a file, and the first of a
+// drive or folder.
+type eventLine struct {
+	entry          LogEntry
+	ofFile, ofRest *sink.NotableEvent
+	// last is the id of the latest event. That of a replacement is stored under both files.
+	last string
+}
+
+func (l *logbook) addEvents(ctx context.Context, events iter.Seq2[sink.NotableEvent, error]) error {
+	var order []*eventLine
+	for e, err := range events {
+		if err != nil {
+			return err
+		}
+		on := l.driveOf(&e)
+		run := runAt(l.runs[on.ID], e.At)
+		key := keyOf(&e, run)
+		if key.drive = on.ID; key.kind == "" {
+			continue
+		}
+		if l.lines[key] == nil {
+			l.lines[key] = &eventLine{entry: LogEntry{At: e.At, Kind: key.kind, On: on, Person: key.person}}
+			order = append(order, l.lines[key])
+		}
+		l.lines[key].add(&e)
+	}
+	for _, line := range order {
+		if err := line.describe(ctx, l.catalogue); err != nil {
+			return err
+		}
+		l.entries = append(l.entries, line.entry)
+	}
+	return nil
+}
+
+func firstDetail(e *premis.Event) premis.EventDetail {
+	if len(e.Details) == 0 {
+		return premis.EventDetail{}
+	}
+	return e.Details[0]
+}
+
+// driveOf goes by the name in the event. A name that was given up and used again is that of the
+// youngest drive which had been added by then.
+func (l *logbook) driveOf(e *sink.NotableEvent) (found sink.Drive) {
+	if own := l.drive(func(d sink.Drive) bool { return d.Entity == e.Object }); own.ID != 0 {
+		return own
+	}
+	name := firstDetail(&e.Event).Extension.Drive
+	for _, d := range l.drives {
+		if IsNamed(d, name) && !d.Added.After(e.At) && d.ID > found.ID {
+			found = d
+		}
+	}
+	return l.driveWith(cmp.Or(found.ID, e.FirstDrive))
+}
+
+// keyOf has no kind for an event that the log leaves out.
+func keyOf(e *sink.NotableEvent, run sink.Run) lineKey {
+	detail, key := firstDetail(&e.Event), lineKey{run: run.ID}
+	switch e.Type {
+	case premis.FixityCheck:
+		key.kind, key.status = LogDamage, detail.Extension.Status+" "+detail.Extension.Originator
+	case premis.Recovery:
+		key.kind, key.status = LogRepair, string(e.Type)
+	case premis.Replication:
+		if run.Command == "repair" {
+			key.kind = LogRepair
+		}
+	default:
+		key.kind, key.reason = LogDecision, detail.Text
+		if i := slices.IndexFunc(e.Agents, func(a premis.AgentLink) bool { return slices.Contains(a.Roles, premis.Authorizer) }); i >= 0 {
+			key.person = e.Agents[i].Value
+		}
+	}
+	return key
+}
+
+func (line *eventLine) add(e *sink.NotableEvent) {
+	if e.Identifier.Value != "" && e.Identifier.Value == line.last {
+		return
+	}
+	line.last = e.Identifier.Value
+	// A file that was listed and never came has its events on the drive.
+	if e.FirstDrive != 0 || firstDetail(&e.Event).Extension.Status == string(sink.Missing) {
+		line.entry.Files++
+		line.ofFile = cmp.Or(line.ofFile, e)
+	} else {
+		line.ofRest = cmp.Or(line.ofRest, e)
+	}
+}
+
+func (line *eventLine) describe(ctx context.Context, objects sink.ObjectReader) (err error) {
+	entry, first := &line.entry, cmp.Or(line.ofFile, line.ofRest)
+	detail := firstDetail(&first.Event)
+	if entry.Path, err = pathOf(ctx, objects, entry.On, first); err != nil {
+		return err
+	}
+	entry.What, entry.Object = string(first.Type), first.Object
+	if first.Object == entry.On.Entity && line.ofFile != nil {
+		entry.Object = uuid.Nil
+	}
+	subject := premis.NameText(entry.Path) + andMore(entry.Files)
+	switch entry.Kind {
+	case LogDamage:
+		entry.What = cmp.Or(detail.Extension.Status, premis.Failure)
+		entry.Summary = subject + " " + failureOf(first)
+	case LogRepair:
+		entry.Summary = subject + " restored: " + detail.Text
+	default:
+		entry.Reason, entry.Summary = detail.Text, subject+" "+decisionOf(&first.Event)
+		if line.ofRest != nil && line.ofFile != nil {
+			entry.What, entry.Path, entry.Object = string(line.ofRest.Type), "", line.ofRest.Object
+			entry.Summary = decisionOf(&line.ofRest.Event) + ", with " + units.Plural(entry.Files, "file")
+		}
+		if entry.Person != "" {
+			entry.Summary += ", by " + entry.Person
+		}
+		if entry.Reason != "" {
+			entry.Summary += ": " + entry.Reason
+		}
+	}
+	entry.Summary = strings.TrimSpace(entry.Summary)
+	return nil
+}
+
+// pathOf returns where on a drive an event took place.
+func pathOf(ctx context.Context, objects sink.ObjectReader, d sink.Drive, e *sink.NotableEvent) (string, error) {
+	source := firstDetail(&e.Event).Extension.Source
+	if e.Object == d.Entity || e.Object == uuid.Nil {
+		return source, nil
+	}
+	if e.Type == premis.FilenameChange {
+		if below, ok := strings.CutPrefix(filepath.ToSlash(source), filepath.ToSlash(d.Root)+"/"); ok {
+			return below, nil
+		}
+	}
+	records, err := objects.Records(ctx, e.Object)
+	if len(records) == 0 {
+		return source, err
+	}
+	for _, c := range slices.Backward(records[0].Copies) {
+		if c.Drive == d.ID {
+			return c.Path, nil
+		}
+	}
+	_, below, _ := strings.Cut(records[0].Object.Name(), "/")
+	return below, nil
+}
+
+func failureOf(e *sink.NotableEvent) string {
+	switch x := firstDetail(&e.Event).Extension; {
+	case x.Status == string(sink.Missing) && e.FirstDrive == 0:
+		return "listed, but not delivered"
+	case x.Originator != "":
+		return "not as in the vendor's list"
+	case x.Status != "":
+		return "found " + x.Status
+	}
+	return "failed a check"
+}
+
+func decisionOf(e *premis.Event) string {
+	x := firstDetail(e).Extension
+	switch {
+	case e.Type == premis.Deaccession:
+		return "deaccessioned"
+	case e.Type == premis.Modification:
+		return "replaced"
+	case e.Type == premis.FilenameChange:
+		return "renamed"
+	case e.Type == premis.Validation && e.Outcome() == premis.Failure:
+		return "rejected"
+	case e.Type == premis.Validation:
+		return "kept with its fault"
+	}
+	return Change(x)
+}
+
+// Change words the fields that an event has changed, as in "site: (none) -> Annex".
+func Change(x premis.Detail) string {
+	var before, after map[string]json.RawMessage
+	if len(x.Before) > 0 && json.Unmarshal(x.Before, &before) != nil || len(x.After) > 0 && json.Unmarshal(x.After, &after) != nil {
+		return string(x.Before) + " -> " + string(x.After)
+	}
+	word := func(value json.RawMessage) (text string) {
+		if json.Unmarshal(value, &text) != nil {
+			text = string(value)
+		}
+		return cmp.Or(text, "(none)")
+	}
+	var changes []string
+	for _, field := range slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))))) {
+		if was, is := word(before[field]), word(after[field]); was != is {
+			changes = append(changes, field+": "+was+" -> "+is)
+		}
+	}
+	return strings.Join(changes, ", ")
+}
