@@ -51,7 +51,7 @@ func (a *app) root() *cobra.Command {
 	}
 	root.SetVersionTemplate("rollcall {{.Version}}\n")
 	flags := root.PersistentFlags()
-	flags.StringVar(&a.db, "db", "", "the `catalogue`: a postgres:// URL or a SQLite file (default $ROLLCALL_DB, or\nrollcall.db in your data folder)")
+	flags.StringVar(&a.db, "db", "", "the `catalogue`: a postgres:// URL or a SQLite file (default $ROLLCALL_DB, or rollcall.db in your data folder)")
 	flags.BoolVar(&a.out.json, "json", false, "print results as JSON Lines")
 
 	for _, group := range []struct {
@@ -60,7 +60,7 @@ func (a *app) root() *cobra.Command {
 	}{
 		{"Take in and check:", []*cobra.Command{a.ingest(), a.verify(), a.inspect(), a.check()}},
 		{"Look at the catalogue:", []*cobra.Command{reader(a.status()), reader(a.list()), reader(a.show()), reader(a.log())}},
-		{"Keep and repair copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept()}},
+		{"Keep and repair copies:", []*cobra.Command{a.replicate(), a.repair(), a.accept(), a.reject(), a.drive()}},
 		{"Exchange records:", []*cobra.Command{a.record(), reader(a.export()), a.importRecords(), reader(a.migrate())}},
 		{"Report and plan:", []*cobra.Command{reader(a.report()), reader(a.bench())}},
 		{"Upkeep:", []*cobra.Command{reader(a.audit()), a.signatures(), a.reidentify(), a.compact(), a.worker(), a.notify()}},
@@ -73,6 +73,7 @@ func (a *app) root() *cobra.Command {
 		}
 	}
 	addManual(root)
+	fitHelp(root)
 	cobra.EnableCommandSorting = false
 	return root
 }
