@@ -20,8 +20,8 @@ type Finder interface {
 	Placements(ctx context.Context) ([]Placement, error)
 	// Folders counts the copies below each folder that lies directly in one of a drive, in natural order.
 	Folders(ctx context.Context, drive int64, in string) ([]Folder, error)
-	// NotableEvents streams the failed checks, repairs, replacements, deaccessions and authorized
-	// changes from a time on, oldest first.
+	// NotableEvents streams the failed checks, repairs, replacements, deaccessions and other
+	// decisions from a time on, oldest first.
 	NotableEvents(ctx context.Context, since time.Time) iter.Seq2[NotableEvent, error]
 	// ProblemsSince returns the problems that were opened or closed from a time on, oldest first.
 	ProblemsSince(ctx context.Context, since time.Time) ([]Problem, error)

@@ -10,8 +10,6 @@ import (
 	"golang.org/x/text/width"
 )
 
-const screenWidth = 80
-
 // folding returns the app with a console that folds long lines. The caller flushes it.
 func (a *app) folding() *app {
 	folded := *a
@@ -59,7 +57,7 @@ var commandStart = regexp.MustCompile(`^ +((Next|Or, to leave it so): )?rollcall
 func fold(line string) string {
 	isCommand := commandStart.MatchString(line)
 	var folded strings.Builder
-	for indent := "    "; columns(line) > screenWidth; {
+	for indent := "    "; columns(line) > helpWidth; {
 		at, space, quoted := breakPoint(line, isCommand)
 		head, rest := line[:at], line[at:]
 		switch {
@@ -82,7 +80,7 @@ func fold(line string) string {
 func breakPoint(line string, isCommand bool) (at int, space, quoted bool) {
 	// Breaking at the very start of a line would gain nothing.
 	const earliest = 12
-	room, used, best := screenWidth, 0, 0
+	room, used, best := helpWidth, 0, 0
 	if isCommand {
 		room -= len(` \`)
 	}

@@ -114,7 +114,7 @@ func (a *app) describeStatus(ctx context.Context, location string, status query.
 	advise := func(applies func(query.Drive) bool, advice, command string) {
 		switch {
 		case !slices.ContainsFunc(drives, applies):
-		case columns("Next: ."+fmt.Sprintf(advice, s.command(command))) <= screenWidth:
+		case columns("Next: ."+fmt.Sprintf(advice, s.command(command))) <= helpWidth:
 			s.next(advice, s.command(command))
 		default:
 			a.out.line("Next: "+advice+":\n    %s", "this", commandLine(command, a.db))
@@ -154,7 +154,7 @@ func describeDrives(ctx context.Context, out *console, drives []query.Drive) {
 		for i, cell := range row {
 			line += cell + strings.Repeat(" ", max(0, widths[i]-columns(cell))+2)
 		}
-		if columns(line+problems) > screenWidth {
+		if columns(line+problems) > helpWidth {
 			line = strings.TrimRight(line, " ") + "\n    "
 		}
 		out.line("%s", line+problems)

@@ -24,6 +24,7 @@ const (
 	LogRepair   = "repair"
 	LogRecord   = "record"
 	LogDamage   = "damage"
+	LogChange   = "change"
 	LogDecision = "decision"
 	LogProblem  = "problem"
 )
@@ -57,32 +58,29 @@ const (
 )
 
 // runKinds has the commands whose runs are entries. The others show in their events.
-var runKinds = map[string]struct{ kind, verb string }{
-	"ingest":     {LogIngest, "read"},
-	"verify":     {LogSweep, "checked"},
-	"replicate":  {LogCopy, "copied or tried"},
-	"repair":     {LogRepair, "worked on"},
-	"reidentify": {LogRecord, "identified again"},
-	"import":     {LogRecord, "imported records"},
-	"record":     {LogRecord, "recorded what was done outside rollcall"},
+var runKinds = map[string]string{
+	"ingest": LogIngest, "verify": LogSweep, "replicate": LogCopy, "repair": LogRepair,
+	"reidentify": LogRecord, "import": LogRecord, "record": LogRecord,
 }
 
 // RunEntry describes a run. Its kind is empty if the log leaves it out.
 func RunEntry(run sink.Run) LogEntry {
-	known := runKinds[run.Command]
-	e := LogEntry{At: run.Started, Kind: known.kind, What: run.Command, Files: run.Files, Bytes: run.Bytes, Problems: run.Problems, Result: RunGood}
-	e.Summary = known.verb + " " + units.Plural(run.Files, "file") + " (" + units.Bytes(run.Bytes) + ")"
+	e := LogEntry{At: run.Started, Kind: runKinds[run.Command], What: run.Command, Files: run.Files, Bytes: run.Bytes, Problems: run.Problems, Result: RunGood}
+	e.Summary = units.Plural(run.Files, "file") + " (" + units.Bytes(run.Bytes) + ")"
 	switch {
 	case run.Ended.IsZero():
-		e.Result, e.Summary = RunUnfinished, run.Command+" was cut off, or is still running"
+		e.Result, e.Summary = RunUnfinished, "it was cut off, or is still running"
 	case run.Problems > 0:
 		e.Result, e.Summary = RunProblems, e.Summary+": "+units.Count(run.Problems)+" not good"
 	case run.Drive == 0:
-		e.Summary = known.verb
+		e.Summary = "records were added"
 	case run.Files == 0:
-		e.Summary = run.Command + " read no file"
+		e.Summary = "no file was read"
 	default:
 		e.Summary += ": all good"
+	}
+	if e.Kind == LogRecord {
+		e.Summary = run.Command + ": " + e.Summary
 	}
 	return e
 }
@@ -119,10 +117,11 @@ func Log(ctx context.Context, catalogue sink.Catalogue, since time.Time, names [
 type logbook struct {
 	catalogue sink.Catalogue
 	drives    []sink.Drive
-	// runs has each drive's, by their start.
-	runs    map[int64][]sink.Run
-	lines   map[lineKey]*eventLine
-	entries []LogEntry
+	// runs has each drive's, and decisions those of a person on any drive, by their start.
+	runs      map[int64][]sink.Run
+	decisions []sink.Run
+	lines     map[lineKey]*eventLine
+	entries   []LogEntry
 }
 
 func (l *logbook) drive(fits func(sink.Drive) bool) sink.Drive {
@@ -140,6 +139,9 @@ func (l *logbook) addRuns(runs []sink.Run, since time.Time) {
 	slices.SortFunc(runs, func(a, b sink.Run) int { return cmp.Or(a.Started.Compare(b.Started), cmp.Compare(a.ID, b.ID)) })
 	for _, run := range runs {
 		l.runs[run.Drive] = append(l.runs[run.Drive], run)
+		if run.Command == "accept" || run.Command == "drive" {
+			l.decisions = append(l.decisions, run)
+		}
 		if e := RunEntry(run); e.Kind != "" && !run.Started.Before(since) {
 			e.On = l.driveWith(run.Drive)
 			l.entries = append(l.entries, e)
@@ -162,7 +164,7 @@ func (l *logbook) addProblems(problems []sink.Problem, runs []sink.Run, since ti
 		drive, run   int64
 		code, result string
 	}
-	runs = slices.DeleteFunc(slices.Clone(runs), func(run sink.Run) bool { return runKinds[run.Command].kind == "" })
+	runs = slices.DeleteFunc(slices.Clone(runs), func(run sink.Run) bool { return runKinds[run.Command] == "" })
 	places, counts := map[key]int{}, map[key]int64{}
 	add := func(p sink.Problem, at time.Time, result, summary string) {
 		if at.Before(since) || at.IsZero() {
@@ -175,13 +177,15 @@ func (l *logbook) addProblems(problems []sink.Problem, runs []sink.Run, since ti
 		}
 	}
 	for _, p := range problems {
-		// Every copying opens this first, in case it is killed.
-		if p.Code == CopyUnfinished && !p.Closed.IsZero() && p.Decision == "" && runAt(runs, p.Opened).ID == runAt(runs, p.Closed).ID {
+		// Every copying opens this first, in case it is killed. One that takes up another's work sees it again.
+		if p.Code == CopyUnfinished && !p.Closed.IsZero() && p.Decision == "" && p.Seen.Equal(p.Opened) {
 			continue
 		}
 		subject := strings.TrimSpace(p.Code + " " + premis.NameText(p.Path))
 		add(p, p.Opened, ProblemOpened, subject+": "+p.Message)
-		add(p, p.Closed, ProblemClosed, subject+" is closed")
+		if p.Decision == "" { // a decision has its own entry
+			add(p, p.Closed, ProblemClosed, subject+" is closed")
+		}
 	}
 	for k, i := range places {
 		l.entries[i].Summary += andMore(counts[k])

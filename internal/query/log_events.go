@@ -21,6 +21,7 @@ import (
 type lineKey struct {
 	drive, run                   int64
 	kind, status, reason, person string
+	event                        premis.EventType
 }
 
 // eventLine is an entry, and the events that speak for it: the first of a file, and the first of a
@@ -39,9 +40,8 @@ func (l *logbook) addEvents(ctx context.Context, events iter.Seq2[sink.NotableEv
 			return err
 		}
 		on := l.driveOf(&e)
-		run := runAt(l.runs[on.ID], e.At)
-		key := keyOf(&e, run)
-		if key.drive = on.ID; key.kind == "" {
+		key := l.keyOf(&e, on)
+		if key.kind == "" {
 			continue
 		}
 		if l.lines[key] == nil {
@@ -82,24 +82,33 @@ func (l *logbook) driveOf(e *sink.NotableEvent) (found sink.Drive) {
 }
 
 // keyOf has no kind for an event that the log leaves out.
-func keyOf(e *sink.NotableEvent, run sink.Run) lineKey {
-	detail, key := firstDetail(&e.Event), lineKey{run: run.ID}
-	switch e.Type {
-	case premis.FixityCheck:
-		key.kind, key.status = LogDamage, detail.Extension.Status+" "+detail.Extension.Originator
-	case premis.Recovery:
-		key.kind, key.status = LogRepair, string(e.Type)
-	case premis.Replication:
-		if run.Command == "repair" {
-			key.kind = LogRepair
+func (l *logbook) keyOf(e *sink.NotableEvent, on sink.Drive) lineKey {
+	detail, run := firstDetail(&e.Event), runAt(l.runs[on.ID], e.At)
+	key := lineKey{drive: on.ID, run: run.ID, event: e.Type}
+	inRepair := run.Command == "repair" && (run.Ended.IsZero() || !e.At.After(run.Ended))
+	switch {
+	case len(e.Agents) > 0 && slices.Contains(e.Agents[0].Roles, premis.Authorizer):
+		run = runAt(l.decisions, e.At)
+		key.kind, key.run, key.reason, key.person = LogDecision, run.ID, detail.Text, e.Agents[0].Value
+		// A drive's end takes several runs, and has an event of its own after those of its files.
+		if e.Type == premis.Deaccession && run.Command == "drive" || isEnd(e, on) {
+			key.run = 0
 		}
-	default:
-		key.kind, key.reason = LogDecision, detail.Text
-		if i := slices.IndexFunc(e.Agents, func(a premis.AgentLink) bool { return slices.Contains(a.Roles, premis.Authorizer) }); i >= 0 {
-			key.person = e.Agents[i].Value
+	case e.Type == premis.FixityCheck:
+		// A repair first checks again what is known to be damaged.
+		if !inRepair {
+			key.kind, key.status = LogDamage, detail.Extension.Status+" "+detail.Extension.Originator
 		}
+	case e.Type == premis.Recovery || e.Type == premis.Replication && inRepair:
+		key.kind = LogRepair
+	case e.Type == premis.Modification || e.Type == premis.Deaccession:
+		key.kind, key.reason = LogChange, detail.Text
 	}
 	return key
+}
+
+func isEnd(e *sink.NotableEvent, on sink.Drive) bool {
+	return e.Object == on.Entity && on.Settings.Ended != "" && e.Type == premis.Deaccession && firstDetail(&e.Event).Extension.Status != string(sink.Missing)
 }
 
 func (line *eventLine) add(e *sink.NotableEvent) {
@@ -132,12 +141,12 @@ func (line *eventLine) describe(ctx context.Context, objects sink.ObjectReader) 
 		entry.What = cmp.Or(detail.Extension.Status, premis.Failure)
 		entry.Summary = subject + " " + failureOf(first)
 	case LogRepair:
-		entry.Summary = subject + " restored: " + detail.Text
+		entry.Summary = subject + " restored (" + detail.Text + ")"
 	default:
 		entry.Reason, entry.Summary = detail.Text, subject+" "+decisionOf(&first.Event)
-		if line.ofRest != nil && line.ofFile != nil {
-			entry.What, entry.Path, entry.Object = string(line.ofRest.Type), "", line.ofRest.Object
-			entry.Summary = decisionOf(&line.ofRest.Event) + ", with " + units.Plural(entry.Files, "file")
+		if line.ofRest != nil && isEnd(line.ofRest, entry.On) {
+			entry.Path, entry.Object = "", entry.On.Entity
+			entry.Summary = "drive " + firstDetail(&line.ofRest.Event).Extension.Status + ", with " + units.Plural(entry.Files, "file")
 		}
 		if entry.Person != "" {
 			entry.Summary += ", by " + entry.Person
@@ -189,18 +198,18 @@ func failureOf(e *sink.NotableEvent) string {
 func decisionOf(e *premis.Event) string {
 	x := firstDetail(e).Extension
 	switch {
+	case e.Type == premis.Deaccession && x.Status == string(sink.DriveWithdrawn):
+		return x.Status
 	case e.Type == premis.Deaccession:
 		return "deaccessioned"
 	case e.Type == premis.Modification:
 		return "replaced"
 	case e.Type == premis.FilenameChange:
-		return "renamed"
-	case e.Type == premis.Validation && e.Outcome() == premis.Failure:
-		return "rejected"
+		return "moved to " + x.Destination
 	case e.Type == premis.Validation:
-		return "kept with its fault"
+		return "rejected"
 	}
-	return Change(x)
+	return cmp.Or(Change(x), x.Status)
 }
 
 // Change words the fields that an event has changed, as in "site: (none) -> Annex".
@@ -214,6 +223,14 @@ func Change(x premis.Detail) string {
 			text = string(value)
 		}
 		return cmp.Or(text, "(none)")
+	}
+	switch {
+	case before["faults"] != nil:
+		return "kept with its fault"
+	case before["dispute"] != nil:
+		return "kept, though it differs from the vendor's list"
+	case before["problem"] != nil:
+		return "problem " + word(before["problem"]) + " closed"
 	}
 	var changes []string
 	for _, field := range slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))))) {

@@ -156,7 +156,7 @@ func (r Requirement) raise(drives DrivesByID, placements []sink.Placement) {
 		code := r.lacks(good)
 		switch {
 		case code == "" || len(all) == 0:
-		case len(good) == 0 || r.lacks(all) == "":
+		case len(good) == 0 || r.lacks(all) != code:
 			files[restoring(code, good, all)] += p.Files
 		default:
 			files[adding(code, good, all, drives.among(partners[good[0].ID]))] += p.Files

@@ -43,11 +43,12 @@ func (s *Store) Tally(ctx context.Context, drive int64, due time.Time) (sink.Tal
 		like  sink.Copy
 		count int64
 	}
+	// Without a range of ids, SQLite prefers the index of all paths to that of troubled copies.
 	states, err := collect(ctx, s, func(r Row) (c stateCount, err error) {
 		err = r.Scan((*string)(&c.like.State), &c.like.Dispute, &c.count)
 		return c, err
 	}, `SELECT state, coalesce(min(dispute), ''), count(*)
-		FROM copies WHERE drive_id = $1 AND `+troubled+` GROUP BY state, dispute IS NULL`, drive)
+		FROM copies WHERE drive_id = $1 AND id > 0 AND `+troubled+` GROUP BY state, dispute IS NULL`, drive)
 	if err != nil {
 		return tally, err
 	}
