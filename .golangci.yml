@@ -75,6 +75,7 @@ linters:
             - pkg: github.com/rollcall-archive/rollcall/cmd
             - pkg: github.com/rollcall-archive/rollcall/bench
             - pkg: github.com/rollcall-archive/rollcall/report
+            - pkg: github.com/rollcall-archive/rollcall/internal/notify
         libraries:
           list-mode: lax
           files: ["${config-path}/premis/**", "${config-path}/hashing/**", "${config-path}/identify/**", "${config-path}/characterize/**"]
@@ -82,6 +83,7 @@ linters:
             - pkg: github.com/rollcall-archive/rollcall/internal/query
             - pkg: github.com/rollcall-archive/rollcall/internal/output
             - pkg: github.com/rollcall-archive/rollcall/internal/locks
+            - pkg: github.com/rollcall-archive/rollcall/internal/notify
             - pkg: github.com/rollcall-archive/rollcall/internal/storage
         report:
           list-mode: lax
@@ -94,7 +96,7 @@ linters:
           deny: *the-rest
         query:
           list-mode: lax
-          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "!$test"]
+          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "${config-path}/internal/notify/**", "!$test"]
           allow:
             - github.com/rollcall-archive/rollcall/sink$
             - github.com/rollcall-archive/rollcall/premis
@@ -117,7 +119,7 @@ linters:
         # Behind the door of package pipeline, from the bottom up.
         stream:
           list-mode: lax
-          files: ["${config-path}/pipeline/internal/stream/**", "${config-path}/pipeline/internal/history/**", "${config-path}/pipeline/internal/digests/**", "!$test"]
+          files: ["${config-path}/pipeline/internal/stream/**", "${config-path}/pipeline/internal/history/**", "${config-path}/pipeline/internal/digests/**", "${config-path}/pipeline/internal/pieces/**", "!$test"]
           deny: &other-jobs
             - pkg: github.com/rollcall-archive/rollcall/pipeline
               desc: a package behind the door imports only those below it
@@ -160,10 +162,11 @@ linters:
             - github.com/rollcall-archive/rollcall/pipeline/internal/drives
             - github.com/rollcall-archive/rollcall/pipeline/internal/analyze
             - github.com/rollcall-archive/rollcall/pipeline/internal/fixity
+            - github.com/rollcall-archive/rollcall/pipeline/internal/pieces
           deny: *other-jobs
         ingest:
           list-mode: lax
-          files: ["${config-path}/pipeline/internal/ingest/**", "!$test"]
+          files: ["${config-path}/pipeline/internal/ingest/**", "${config-path}/pipeline/internal/decisions/**", "!$test"]
           allow:
             - github.com/rollcall-archive/rollcall/pipeline/internal/stream
             - github.com/rollcall-archive/rollcall/pipeline/internal/history
@@ -197,7 +200,7 @@ linters:
             - pkg: os$
         internal:
           list-mode: lax
-          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**"]
+          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**", "!${config-path}/internal/notify/**"]
           allow:
             - github.com/rollcall-archive/rollcall/internal
           deny: *the-rest

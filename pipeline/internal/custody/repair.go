@@ -1,6 +1,7 @@
 package custody
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
@@ -27,20 +30,24 @@ type RepairOptions struct {
 	Drives []string
 	// DryRun reports what would be restored from where. It reads no file and records nothing.
 	DryRun bool
+	// Force also restores the files that look like re-scans.
+	Force bool
 }
 
 // repair works on one file at a time: damage is rare, and a failing disk is best not hurried.
 type repair struct {
-	run       *job.Run
-	catalogue sink.Catalogue
-	dryRun    bool
-	all       []sink.Drive
+	run           *job.Run
+	catalogue     sink.Catalogue
+	dryRun, force bool
+	all           []sink.Drive
 	// open and failed have the drives that have been looked for.
 	open   map[int64]*drives.Drive
 	failed map[int64]error
 	// badDonors are the copies that failed when they were read for another, and have not had
 	// their own turn since.
 	badDonors map[int64]job.Result
+	// searched has, for each object whose pieces were tried, why that failed, or nil.
+	searched map[uuid.UUID]error
 }
 
 // Repair is the work of pipeline.Repair.
@@ -49,8 +56,8 @@ func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 	if err != nil {
 		return err
 	}
-	r := &repair{run: run, catalogue: catalogue, dryRun: options.DryRun,
-		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}}
+	r := &repair{run: run, catalogue: catalogue, dryRun: options.DryRun, force: options.Force,
+		open: map[int64]*drives.Drive{}, failed: map[int64]error{}, badDonors: map[int64]job.Result{}, searched: map[uuid.UUID]error{}}
 	if r.all, err = catalogue.Drives(ctx); err != nil {
 		return err
 	}
@@ -63,6 +70,9 @@ func Repair(ctx context.Context, run *job.Run, catalogue sink.Catalogue, options
 		if err := r.drive(ctx, d); err != nil {
 			return err
 		}
+	}
+	if err := r.revisit(ctx, chosen); err != nil {
+		return err
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.badDonors)) {
 		run.Report(r.badDonors[id])
@@ -96,14 +106,18 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 	}
 	troubled := r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true})
 	if r.dryRun {
-		return each(troubled, func(h *sink.Holding) error { return r.plan(ctx, d, h) })
+		return query.Each(troubled, func(h *sink.Holding) error { return r.plan(ctx, d, h) })
 	}
+	return r.restoreAll(ctx, d, troubled)
+}
+
+func (r *repair) restoreAll(ctx context.Context, d *drives.Drive, troubled iter.Seq2[sink.Holding, error]) error {
 	recorder, err := r.run.Record(ctx, r.catalogue, "repair", d.Drive)
 	if err != nil {
 		return err
 	}
 	m := &restorer{repair: r, damaged: d, recorder: recorder}
-	err = each(troubled, func(h *sink.Holding) error {
+	err = query.Each(troubled, func(h *sink.Holding) error {
 		return r.run.Pool.Do(ctx, d.Volume.Device(), func(slot *stream.Slot) error { return m.file(ctx, slot, h) })
 	})
 	if m.writer != nil {
@@ -112,16 +126,43 @@ func (r *repair) drive(ctx context.Context, recorded sink.Drive) error {
 	return drives.ReportUnavailable(ctx, r.run, r.catalogue, recorder.Close(ctx, err))
 }
 
-func each(copies iter.Seq2[sink.Holding, error], do func(*sink.Holding) error) error {
-	for h, err := range copies {
-		if err == nil {
-			err = do(&h)
+// revisit repairs the copies whose damage came to light only after their drive's turn, when they
+// were read for a file that then had to be put together.
+func (r *repair) revisit(ctx context.Context, chosen []sink.Drive) error {
+	if len(r.badDonors) == 0 || len(r.searched) == 0 {
+		return nil
+	}
+	for _, recorded := range chosen {
+		d := r.open[recorded.ID]
+		if d == nil {
+			continue
+		}
+		var late []sink.Holding
+		err := query.Each(r.catalogue.Copies(ctx, sink.CopyQuery{Drive: d.ID, Troubled: true}), func(h *sink.Holding) error {
+			_, bad := r.badDonors[h.ID]
+			if failure, searched := r.searched[h.Object]; bad && searched && failure == nil {
+				late = append(late, *h)
+			}
+			return nil
+		})
+		if err == nil && len(late) > 0 {
+			err = r.restoreAll(ctx, d, listed(late))
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func listed(copies []sink.Holding) iter.Seq2[sink.Holding, error] {
+	return func(yield func(sink.Holding, error) bool) {
+		for _, h := range copies {
+			if !yield(h, nil) {
+				return
+			}
+		}
+	}
 }
 
 // donors returns the other copies to restore from, those last found good first, and why any
@@ -157,18 +198,31 @@ func noDonor(reasons []string) string {
 	return "not repaired: no good copy is at hand (" + strings.Join(reasons, "; ") + ")"
 }
 
+func leftAlone(offer string) string {
+	return "not repaired: " + offer + " (--force puts the recorded file back)"
+}
+
 const onlyDisputed = "not repaired: it arrived this way, so ask the vendor for it again, or accept it"
 
 func (r *repair) plan(ctx context.Context, d *drives.Drive, h *sink.Holding) error {
 	result := fixity.Known(d.Name, &h.Copy)
 	donors, reasons, err := r.donors(ctx, h)
-	switch {
+	offer, offerErr := query.Offer(ctx, r.catalogue, d.Drive, &h.Copy)
+	switch err := cmp.Or(err, offerErr); {
 	case err != nil:
 		return err
+	case offer != "" && !r.force:
+		result.Message = leftAlone(offer)
 	case h.State == sink.OK:
 		result.Message = onlyDisputed
 	case len(donors) == 0:
-		result.Message = noDonor(reasons)
+		sources, err := r.pieceSources(ctx, h)
+		if err != nil {
+			return err
+		}
+		if result.Message = noDonor(reasons); len(sources) > 0 {
+			result.Message = "no good copy is at hand: pieces of " + namesOf(sources) + " would be tried"
+		}
 	default:
 		result.Message = "would be restored from " + nameOf(donors[0])
 	}

@@ -1,4 +1,4 @@
-package custody
+package decisions
 
 import (
 	"context"
@@ -7,7 +7,9 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/locks"
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -19,6 +21,11 @@ const rejectedCode = "rejected-by-person"
 
 // judge records a person's verdict on the content of files: Fault or Reject.
 func (p *decider) judge(ctx context.Context, decision Decision, subjects []query.Subject) error {
+	unlock, err := p.run.Lock(ctx, p.catalogue, locks.Description, p.run.Options.Wait)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	var files []uuid.UUID
 	for _, s := range subjects {
 		more, err := p.filesOf(ctx, s)
@@ -27,7 +34,7 @@ func (p *decider) judge(ctx context.Context, decision Decision, subjects []query
 		}
 	}
 	judged := map[uuid.UUID]bool{}
-	err := p.record(ctx, sink.Drive{}, func(recorder *job.Recorder) error {
+	err = p.record(ctx, sink.Drive{}, func(recorder *job.Recorder) error {
 		for _, id := range files {
 			f, err := p.lockFrame(ctx, id)
 			if err != nil {
@@ -61,7 +68,7 @@ func (p *decider) judge(ctx context.Context, decision Decision, subjects []query
 }
 
 // lockFrame keeps an ingest from revising the record meanwhile.
-func (p *decider) lockFrame(ctx context.Context, id uuid.UUID) (*Frame, error) {
+func (p *decider) lockFrame(ctx context.Context, id uuid.UUID) (*custody.Frame, error) {
 	current, err := query.Current(ctx, p.catalogue, id)
 	if err == nil {
 		_, err = p.lockCopies(ctx, current.ID)
@@ -69,10 +76,10 @@ func (p *decider) lockFrame(ctx context.Context, id uuid.UUID) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	return LoadFrame(ctx, p.catalogue, current.ID)
+	return custody.LoadFrame(ctx, p.catalogue, current.ID)
 }
 
-func (p *decider) acceptFault(e *history.Entry, f *Frame) string {
+func (p *decider) acceptFault(e *history.Entry, f *custody.Frame) string {
 	type note struct {
 		Faults []premis.Finding `json:"faults,omitempty"`
 	}
@@ -81,7 +88,7 @@ func (p *decider) acceptFault(e *history.Entry, f *Frame) string {
 	return "it is kept, and stays " + query.FaultOf(f.Premis.Technical()) + " on record"
 }
 
-func (p *decider) reject(e *history.Entry, f *Frame) string {
+func (p *decider) reject(e *history.Entry, f *custody.Frame) string {
 	t := &f.Premis.Characteristics[0].Extension
 	t.Findings = append(slices.DeleteFunc(t.Findings, func(f premis.Finding) bool { return f.Code == rejectedCode }),
 		premis.Finding{Code: rejectedCode, Severity: premis.SeverityError, Message: p.reason})
