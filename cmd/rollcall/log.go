@@ -37,7 +37,7 @@ func (a *app) log() *cobra.Command {
 	var drives []string
 	command := &cobra.Command{
 		Use:   "log",
-		Short: "Show what has happened: ingests, sweeps, damage, repairs, decisions",
+		Short: "Show the ingests, sweeps, damage, repairs and decisions",
 		Long: `Prints a line for each run, and for all that a run found or a person decided
 alike, oldest first. It reads no file, and no routine event. The exit status is
 0 whatever it tells.`,
