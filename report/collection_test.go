@@ -91,10 +91,10 @@ func TestCollectionCounts(t *testing.T) {
 		a.swept(old, 150)
 
 		got := a.collection(t)
-		got.says("|files|6|in one copy|14.0 kB|rolls|3|drives, holding 17.0 kB|3|have two good copies|50.0%|checked in 90 days|77.7%|",
-			"|HD01|2|4|8.0 kB|2025-09-13|150.0 MB/s|1 overdue|", "|HD02|1|2|6.0 kB|never|–|1 missing, 2 faulty|", "|vault|1|3|3.0 kB|2026-09-13|–|none known|",
+		got.says("|files|6|in one copy|14.0 kB|rolls|3|drives, holding 17.0 kB|3|have two good copies|50.0%|checked in 90 days|66.6%|",
+			"|HD01|2|4|8.0 kB|2025-09-13|2026-09-13: all good, 150.0 MB/s|1 overdue|", "|HD02|1|2|6.0 kB|never|–|1 missing, 2 faulty|", "|vault|1|3|3.0 kB|2026-09-13|–|none known|",
 			"|No good copy|1 · 1.0 kB|One|2 · 10.0 kB|Two|3 · 3.0 kB|Three or more|none|",
-			"|Up to a week|4 · 4.0 kB|Up to 30 days|none|Up to 90 days|3 · 3.0 kB|Up to a year|none|Over a year|1 · 5.0 kB|Never checked|1 · 5.0 kB|",
+			"|Up to a week|1 · 1.0 kB|Up to 30 days|none|Up to 90 days|3 · 3.0 kB|Up to a year|none|Over a year|1 · 5.0 kB|Never checked|1 · 5.0 kB|",
 			"|Tagged Image File Format (fmt/353)|5 · 13.0 kB|PDF 1.4 (fmt/18)|1 · 1.0 kB|", "|Valid|5 · 13.0 kB|Invalid|none|Malformed|1 · 1.0 kB|",
 			"|pdf-cut|error|1|it ends early|", "Held to a policy (ndnp): 2 of 6 files. Rejected: 1.", "|policy-depth|error|1|16 bits|",
 			"|HD01/r2/a.tif  =  HD02/r1/b.tif|2|5.0 kB|", "last twelve months: 6.0 kB.", "|HD02/r1|2|6.0 kB|2|–|", "2 files on HD01 and HD02 with fewer than 2 copies.")
