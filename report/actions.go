@@ -46,7 +46,7 @@ func (c *collection) remedies() []remedy {
 			func(d *driveState) string { return "accept move " + page.ShellWord(d.Name) + " --reason TEXT" }, ""},
 		{page.Bad, func(d *driveState) int64 { return d.disputed + d.Undelivered }, "%s missing or different from the vendor's list %s.",
 			"Send the vendor the acceptance report.", acceptanceOf, ""},
-		{page.Bad, func(d *driveState) int64 { return d.faulty }, "%s faulty or rejected by a policy %s.",
+		{page.Bad, func(d *driveState) int64 { return d.faulty }, "%s faulty or rejected %s.",
 			"Ask for new scans. If none can be had, rollcall accept fault keeps the file.", acceptanceOf, ""},
 		{page.Warning, (*driveState).unread, "%s unreadable or unstable %s.",
 			"Check the disk, its cable and the permissions, then read again.", onDrive("verify"), "verify"},

@@ -142,7 +142,7 @@ func TestTheCollectionCountsFilesAndGoesByEachDrivesInterval(t *testing.T) {
 	a.ran(sink.Run{Command: "verify", Drive: d.ID, Started: daysAgo(3), Ended: daysAgo(3).Add(time.Second), Files: 4, Bytes: 4000, Problems: 1})
 	a.ran(sink.Run{Command: "verify", Drive: vault.ID, Started: daysAgo(2), Ended: daysAgo(2).Add(time.Second), Files: 4, Bytes: 4000})
 	a.ran(sink.Run{Command: "ingest", Drive: d.ID, Started: daysAgo(91), Ended: daysAgo(91), Files: 4})
-	a.collection(t).says("|files|3|", "|checked in their drive's interval|100%|", "1 file faulty or rejected by a policy on HD01.",
+	a.collection(t).says("|files|3|", "|checked in their drive's interval|100%|", "1 file faulty or rejected on HD01.",
 		"|2026-09-11: 1 not good, 4.0 kB/s|", "|2026-09-12: all good, 4.0 kB/s|", "|Up to a year|3 · 3.0 kB|",
 		"|Malformed|1 · 1.0 kB|Malformed, accepted|1 · 1.0 kB|", "No two files were found to have the same content.",
 		"Sweeps of a drive: 2, of which 1 found", "|What happened|2026-09-11 09:00|sweep|HD01|4 files (4.0 kB): 1 not good|Copies of each file|")

@@ -26,21 +26,19 @@ func (c *collection) driveSection() page.Section {
 		if d.NeverChecked == 0 && d.Files > 0 {
 			oldest = d.OldestCheck.In(c.Now.Location()).Format(time.DateOnly)
 		}
-		table.Add(tone, d.label(), units.Count(d.rolls), units.Count(d.Files), units.Bytes(d.Bytes), oldest, c.lastSweep(d), d.problems())
+		table.Add(tone, d.Name, units.Count(d.rolls), units.Count(d.Files), units.Bytes(d.Bytes), oldest, c.lastSweep(d), d.problems())
 	}
 	s := page.Section{Title: "Drives", Table: table}
+	if slices.ContainsFunc(c.drives, func(d *driveState) bool { return query.Keeping(d.Drive.Drive) != "" }) {
+		table.Columns = append(table.Columns, page.Words("Kept"))
+		for i, d := range c.drives {
+			table.Rows[i].Cells = append(table.Rows[i].Cells, cmp.Or(query.Keeping(d.Drive.Drive), "–"))
+		}
+	}
 	if c.superseded > 0 {
 		s.Notes = []string{"Superseded by re-scans, but still on a drive: " + units.Plural(c.superseded, "file") + ". Only this table counts them."}
 	}
 	return s
-}
-
-// label is the drive's name, and how it is kept.
-func (d *driveState) label() string {
-	if keeping := query.Keeping(d.Drive.Drive); keeping != "" {
-		return d.Name + " (" + keeping + ")"
-	}
-	return d.Name
 }
 
 func (c *collection) lastSweep(d *driveState) string {

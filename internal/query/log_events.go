@@ -22,6 +22,7 @@ type lineKey struct {
 	drive, run                   int64
 	kind, status, reason, person string
 	event                        premis.EventType
+	wholeDrive                   bool
 }
 
 // eventLine is an entry, and the events that speak for it: the first of a file, and the first of a
@@ -48,9 +49,18 @@ func (l *logbook) addEvents(ctx context.Context, events iter.Seq2[sink.NotableEv
 			l.lines[key] = &eventLine{entry: LogEntry{At: e.At, Kind: key.kind, On: on, Person: key.person}}
 			order = append(order, l.lines[key])
 		}
-		l.lines[key].add(&e)
+		switch {
+		case concludes(&e, on):
+			l.lines[key].ofRest = &e
+			delete(l.lines, key)
+		case !key.wholeDrive || e.Type == premis.Deaccession: // each file has one, and may have others
+			l.lines[key].add(&e)
+		}
 	}
 	for _, line := range order {
+		if line.ofFile == nil && line.ofRest == nil {
+			continue
+		}
 		if err := line.describe(ctx, l.catalogue); err != nil {
 			return err
 		}
@@ -90,9 +100,9 @@ func (l *logbook) keyOf(e *sink.NotableEvent, on sink.Drive) lineKey {
 	case len(e.Agents) > 0 && slices.Contains(e.Agents[0].Roles, premis.Authorizer):
 		run = runAt(l.decisions, e.At)
 		key.kind, key.run, key.reason, key.person = LogDecision, run.ID, detail.Text, e.Agents[0].Value
-		// A drive's end takes several runs, and has an event of its own after those of its files.
-		if e.Type == premis.Deaccession && run.Command == "drive" || isEnd(e, on) {
-			key.run = 0
+		// Retiring, withdrawing and linking a drive take several runs, and several types of event.
+		if run.Command == "drive" && detail.Extension.Before == nil || concludes(e, on) {
+			key.run, key.event, key.wholeDrive = 0, "", true
 		}
 	case e.Type == premis.FixityCheck:
 		// A repair first checks again what is known to be damaged.
@@ -107,8 +117,10 @@ func (l *logbook) keyOf(e *sink.NotableEvent, on sink.Drive) lineKey {
 	return key
 }
 
-func isEnd(e *sink.NotableEvent, on sink.Drive) bool {
-	return e.Object == on.Entity && on.Settings.Ended != "" && e.Type == premis.Deaccession && firstDetail(&e.Event).Extension.Status != string(sink.Missing)
+// concludes reports whether an event is the drive's own, which ends a decision on all its files.
+func concludes(e *sink.NotableEvent, on sink.Drive) bool {
+	x := firstDetail(&e.Event).Extension
+	return e.Object == on.Entity && e.Type != premis.FixityCheck && x.Status != "" && x.Status != string(sink.Missing)
 }
 
 func (line *eventLine) add(e *sink.NotableEvent) {
@@ -142,10 +154,12 @@ func (line *eventLine) describe(ctx context.Context, objects sink.ObjectReader) 
 		entry.Summary = subject + " " + failureOf(first)
 	case LogRepair:
 		entry.Summary = subject + " restored (" + detail.Text + ")"
+	case LogChange:
+		entry.Summary = subject + ": " + cmp.Or(detail.Text, decisionOf(&first.Event, entry.On))
 	default:
-		entry.Reason, entry.Summary = detail.Text, subject+" "+decisionOf(&first.Event)
-		if line.ofRest != nil && isEnd(line.ofRest, entry.On) {
-			entry.Path, entry.Object = "", entry.On.Entity
+		entry.Reason, entry.Summary = detail.Text, subject+" "+decisionOf(&first.Event, entry.On)
+		if line.ofRest != nil && concludes(line.ofRest, entry.On) {
+			entry.What, entry.Path, entry.Object = string(line.ofRest.Type), "", entry.On.Entity
 			entry.Summary = "drive " + firstDetail(&line.ofRest.Event).Extension.Status + ", with " + units.Plural(entry.Files, "file")
 		}
 		if entry.Person != "" {
@@ -159,16 +173,19 @@ func (line *eventLine) describe(ctx context.Context, objects sink.ObjectReader) 
 	return nil
 }
 
+func belowRoot(d sink.Drive, path string) (string, bool) {
+	return strings.CutPrefix(filepath.ToSlash(path), filepath.ToSlash(d.Root)+"/")
+}
+
 // pathOf returns where on a drive an event took place.
 func pathOf(ctx context.Context, objects sink.ObjectReader, d sink.Drive, e *sink.NotableEvent) (string, error) {
 	source := firstDetail(&e.Event).Extension.Source
 	if e.Object == d.Entity || e.Object == uuid.Nil {
 		return source, nil
 	}
-	if e.Type == premis.FilenameChange {
-		if below, ok := strings.CutPrefix(filepath.ToSlash(source), filepath.ToSlash(d.Root)+"/"); ok {
-			return below, nil
-		}
+	// The copy's path is the new one, if it has moved.
+	if below, ok := belowRoot(d, source); ok && e.Type != premis.Replication && firstDetail(&e.Event).Extension.Destination != "" {
+		return below, nil
 	}
 	records, err := objects.Records(ctx, e.Object)
 	if len(records) == 0 {
@@ -195,7 +212,7 @@ func failureOf(e *sink.NotableEvent) string {
 	return "failed a check"
 }
 
-func decisionOf(e *premis.Event) string {
+func decisionOf(e *premis.Event, on sink.Drive) string {
 	x := firstDetail(e).Extension
 	switch {
 	case e.Type == premis.Deaccession && x.Status == string(sink.DriveWithdrawn):
@@ -205,7 +222,8 @@ func decisionOf(e *premis.Event) string {
 	case e.Type == premis.Modification:
 		return "replaced"
 	case e.Type == premis.FilenameChange:
-		return "moved to " + x.Destination
+		to, _ := belowRoot(on, x.Destination)
+		return "moved to " + to
 	case e.Type == premis.Validation:
 		return "rejected"
 	}

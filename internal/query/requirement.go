@@ -124,9 +124,13 @@ func (r Requirement) lacks(on []*Drive) string {
 	return ""
 }
 
+func union(lists ...[]int64) []int64 {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(lists...))))
+}
+
 // among returns the drives that are named in some lists, oldest first.
 func (drives DrivesByID) among(lists ...[]int64) (found []*Drive) {
-	for _, id := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(lists...)))) {
+	for _, id := range union(lists...) {
 		if d := drives[id]; d != nil {
 			found = append(found, d)
 		}
@@ -142,11 +146,18 @@ type shortfall struct {
 
 // raise gives the drives a problem for each shortfall that has a cure of its own.
 func (r Requirement) raise(drives DrivesByID, placements []sink.Placement) {
-	// Drives are partners if they share a file.
-	partners := map[int64][]int64{}
+	deliveryOf := func(id int64) uuid.UUID {
+		if d := drives[id]; d != nil {
+			return cmp.Or(d.Settings.Replaces, d.Entity)
+		}
+		return uuid.Nil
+	}
+	// A delivery's partners are the drives that have some of its files.
+	partners := map[uuid.UUID][]int64{}
 	for _, p := range placements {
 		for _, id := range p.OK {
-			partners[id] = slices.Compact(slices.Sorted(slices.Values(slices.Concat(partners[id], p.OK))))
+			delivery := deliveryOf(id)
+			partners[delivery] = union(partners[delivery], p.OK)
 		}
 	}
 	files := map[shortfall]int64{}
@@ -159,7 +170,7 @@ func (r Requirement) raise(drives DrivesByID, placements []sink.Placement) {
 		case len(good) == 0 || r.lacks(all) != code:
 			files[restoring(code, good, all)] += p.Files
 		default:
-			files[adding(code, good, all, drives.among(partners[good[0].ID]))] += p.Files
+			files[adding(code, good, all, drives.among(partners[deliveryOf(good[0].ID)]))] += p.Files
 		}
 	}
 	for _, s := range slices.SortedFunc(maps.Keys(files), func(a, b shortfall) int {
