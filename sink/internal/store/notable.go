@@ -13,9 +13,9 @@ import (
 
 // notable must read as in the schema's partial index, or the index goes unused. Of replications,
 // only a repair has a detail in words. Only a decision names its authorizer before the program.
-const notable = `(type IN ('recovery', 'modification', 'deaccession') OR type = 'fixityCheck' AND outcome = 'failure'
+const notable = `(type = 'recovery' OR type = 'modification' OR type = 'deaccession' OR type = 'fixityCheck' AND outcome = 'failure'
 	OR type = 'replication' AND CAST(premis AS text) LIKE '%"eventDetail":%'
-	OR type IN ('metadataModification', 'filenameChange', 'validation') AND CAST(premis AS text) LIKE '%"authorizer"%"executing program"%')`
+	OR (type = 'metadataModification' OR type = 'filenameChange' OR type = 'validation') AND CAST(premis AS text) LIKE '%"authorizer"%"executing program"%')`
 
 // NotableEvents implements sink.Finder.
 func (s *Store) NotableEvents(ctx context.Context, since time.Time) iter.Seq2[sink.NotableEvent, error] {

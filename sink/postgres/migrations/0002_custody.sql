@@ -29,9 +29,9 @@ CREATE TABLE notices (
 );
 
 CREATE INDEX events_notable ON events (at, id, object_id)
-    WHERE type IN ('recovery', 'modification', 'deaccession') OR type = 'fixityCheck' AND outcome = 'failure'
+    WHERE type = 'recovery' OR type = 'modification' OR type = 'deaccession' OR type = 'fixityCheck' AND outcome = 'failure'
     OR type = 'replication' AND CAST(premis AS text) LIKE '%"eventDetail":%'
-    OR type IN ('metadataModification', 'filenameChange', 'validation') AND CAST(premis AS text) LIKE '%"authorizer"%"executing program"%';
+    OR (type = 'metadataModification' OR type = 'filenameChange' OR type = 'validation') AND CAST(premis AS text) LIKE '%"authorizer"%"executing program"%';
 CREATE INDEX copies_good ON copies (object_id, drive_id) WHERE state = 'ok' AND dispute IS NULL;
 
 -- The first digits of each file's digests. A search reads the whole table, which has no index,
