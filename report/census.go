@@ -120,9 +120,9 @@ func (c *census) addFile(p *sink.Profile) {
 	if p.Validity.Damaged() && !p.Failed && slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
 		count(c.kept, p.Validity, size)
 	}
-	c.ofFormat.add(p.Findings, func(code string) bool { return !isPolicyCode(code) && code != rejectedByPerson })
+	c.ofFormat.add(p.Findings, func(code string) bool { return !isPolicyCode(code) && code != query.RejectedByPerson })
 	c.ofPolicy.add(p.Findings, isPolicyCode)
-	c.ofPerson.add(p.Findings, func(code string) bool { return code == rejectedByPerson })
+	c.ofPerson.add(p.Findings, func(code string) bool { return code == query.RejectedByPerson })
 	c.findings.add(p.Findings)
 }
 

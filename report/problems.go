@@ -42,9 +42,6 @@ func appendFindings(problems []problem, drive, path string, findings []premis.Fi
 
 func isPolicyCode(code string) bool { return strings.HasPrefix(code, "policy-") }
 
-// rejectedByPerson is the code of the finding that `rollcall reject` adds.
-const rejectedByPerson = "rejected-by-person"
-
 // faults counts the files with errors of some kind: those that need action, and the others.
 type faults struct{ open, accepted int64 }
 

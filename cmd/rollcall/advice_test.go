@@ -49,6 +49,7 @@ var adviceCases = []adviceCase{
 	{code: "missing", provoke: "rollcall ingest A; rm A/$F; rollcall verify"},
 	{code: "moved", provoke: "copied; mv A/$F A/other.tif; rollcall verify"},
 	{code: "unreadable", provoke: "rollcall ingest A; chmod 0 A/$F; rollcall verify", byHand: "chmod 644 A/$F"},
+	{code: "unreadable", provoke: "copied; chmod 0 A/$F; rollcall verify"},
 	{code: "unstable", provoke: `head -c 9000000 /dev/zero >A/big; rollcall ingest A
 		for try in 1 2 3 4 5 6 7 8 9; do
 			rm -f stop; (while [ ! -e stop ]; do touch A/big; done) &
@@ -81,6 +82,8 @@ var adviceCases = []adviceCase{
 		restore: "UPDATE objects SET premis = replace(premis, '\"0000000000000000', '\"edeaaff3f1774ad2')"},
 	{code: query.HardLink, provoke: "copied; ln -f A/$F V/$F; rollcall verify", byHand: "rm V/$F; cp A/$F V/$F"},
 	{code: query.SameFolder, provoke: "copied", tamper: "UPDATE drives SET (root, medium) = (SELECT root, medium FROM drives WHERE name = 'A')"},
+	{code: query.TooFewCopies, provoke: "mkdir rollcall; echo 'copies = 2' >rollcall/config.toml; rollcall ingest A", fillIn: []string{"FOLDER", "V"}},
+	{code: query.TooFewSites, provoke: "mkdir rollcall; echo 'sites = 2' >rollcall/config.toml; copied"},
 	{code: query.RescanRefused, provoke: "copied; cp N/$F whole; truncate -s 900 N/$F; rollcall ingest N --replaces A", byHand: "cp whole N/$F"},
 	{code: query.LinkDiffers, provoke: "cp -R A B; rot B/$F; rollcall ingest A; rollcall ingest B; rollcall drive link B --copy-of A"},
 }

@@ -188,7 +188,7 @@ func (c *verifyCommand) withMetrics(ctx context.Context, catalogue sink.Catalogu
 		err = c.checkMetrics(ctx, nil)
 	}
 	if err == nil {
-		err = atomicfile.Write(c.metrics, func(w io.Writer) error { return writeMetrics(ctx, w, catalogue, s, outcome) })
+		err = atomicfile.Write(c.metrics, func(w io.Writer) error { return c.writeMetrics(ctx, w, catalogue, s, outcome) })
 	}
 	if err == nil || outcome == nil {
 		return cmp.Or(outcome, err)
@@ -197,9 +197,9 @@ func (c *verifyCommand) withMetrics(ctx context.Context, catalogue sink.Catalogu
 	return outcome
 }
 
-func writeMetrics(ctx context.Context, w io.Writer, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
+func (a *app) writeMetrics(ctx context.Context, w io.Writer, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
 	sweep := report.Sweep{Ended: time.Now(), Seconds: s.Seconds, ExitStatus: exitStatus(ctx, outcome),
-		Files: s.Files, Bytes: s.Bytes, Due: s.Due, New: s.New, Offline: s.Offline}
+		Files: s.Files, Bytes: s.Bytes, Due: s.Due, New: s.New, Offline: s.Offline, RequiredCopies: a.settings.Copies, RequiredSites: a.settings.Sites}
 	if sweep.ExitStatus == exitCouldNotRun && !errors.As(outcome, new(unsentError)) {
 		catalogue = nil
 	}

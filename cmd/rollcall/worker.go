@@ -168,11 +168,11 @@ func (c *workerCommand) nightly(ctx context.Context, catalogue sink.Catalogue, s
 	var metrics bytes.Buffer
 	err = c.sweep.finish(ctx, catalogue, summary, err, func(ctx context.Context, catalogue sink.Catalogue, s pipeline.Summary, outcome error) error {
 		metrics.Reset()
-		if failure := writeMetrics(ctx, &metrics, catalogue, s, outcome); failure != nil {
+		if failure := c.writeMetrics(ctx, &metrics, catalogue, s, outcome); failure != nil {
 			// Without new metrics the old ones would say that all is well.
 			outcome = failure
 			metrics.Reset()
-			_ = writeMetrics(ctx, &metrics, nil, s, outcome) // this reads nothing, and a buffer takes all
+			_ = c.writeMetrics(ctx, &metrics, nil, s, outcome) // this reads nothing, and a buffer takes all
 		}
 		return outcome
 	})

@@ -101,7 +101,7 @@ func (s *scanner) addUnrecorded(ctx context.Context, status query.Status) error 
 	if status.Unplaced == 0 && !slices.ContainsFunc(status.Drives, func(d query.Drive) bool { return d.Undelivered > 0 }) {
 		return nil
 	}
-	for p, err := range query.OpenProblems(ctx, s.catalogue, nil) {
+	for p, err := range status.Problems(ctx, s.catalogue, nil) {
 		if err != nil {
 			return err
 		}

@@ -20,6 +20,9 @@ const (
 	Unplaced     = "unplaced"
 )
 
+// RejectedByPerson is the code of the finding that `reject` records.
+const RejectedByPerson = "rejected-by-person"
+
 // Reason says in words why a copy's own state is not OK, or is empty.
 func Reason(c *sink.Copy) string {
 	switch c.State {
@@ -45,25 +48,25 @@ func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, err
 	// since is the last time that the copy was known to be without this problem.
 	since := l.Good
 	offer, err := Offer(ctx, history, l.On, &l.Copy)
-	switch {
+	copies, copiesErr := history.CopiesOf(ctx, l.Object)
+	switch err := cmp.Or(err, copiesErr); {
 	case err != nil:
 		return p, err
 	case offer != "":
 		p.Message, p.Command = p.Message+"; "+offer, "accept change "+subject+" --reason TEXT"
 	case l.State == sink.Moved:
 		p.Command = "accept move " + subject + " --reason TEXT"
-	case l.State.Damaged():
-		p.Command = "repair --drive " + page.ShellWord(l.On.Name)
-		if copies, err := history.CopiesOf(ctx, l.Object); err != nil {
-			return p, err
-		} else if len(copies) == 1 {
-			p.Advice = "There is no other copy. Put it back from a backup and run verify, or record that it is lost."
-			p.Command = "accept deaccession " + subject + " --reason TEXT"
+	case l.State.Damaged() && len(copies) == 1:
+		p.Advice = "There is no other copy. Put it back from a backup and run verify, or record that it is lost."
+		if p.Command = "accept deaccession " + subject + " --reason TEXT"; l.State == sink.Changed {
+			p.Advice += " If the change was meant, use accept change."
 		}
+	case l.State.Damaged(), l.State == sink.Unreadable && len(copies) > 1:
+		p.Command = "repair --drive " + page.ShellWord(l.On.Name)
 	case l.Dispute != "":
 		p.Message, p.Command, since = l.Dispute, "accept change "+subject+" --reason TEXT", time.Time{}
 	case state != sink.OK:
-		p.Command = verifyAgain(l.On, p.Problem)
+		p.Advice, p.Command = readable, verifyAgain(l.On, p.Problem)
 	default:
 		findings := l.Premis.Technical().Findings
 		if i := slices.IndexFunc(findings, premis.Finding.Fails); i >= 0 {
@@ -98,15 +101,6 @@ func Undelivered(ctx context.Context, catalogue sink.Catalogue, d sink.Drive) it
 			}
 		}
 	}
-}
-
-// OpenProblems is Status.Problems for a collection of which no number of copies is required.
-func OpenProblems(ctx context.Context, catalogue sink.Catalogue, names []string) iter.Seq2[Problem, error] {
-	status, err := LoadStatus(ctx, catalogue, time.Now())
-	if err != nil {
-		return func(yield func(Problem, error) bool) { yield(Problem{}, err) }
-	}
-	return status.Problems(ctx, catalogue, names)
 }
 
 // Problems yields the problems that no recorded file has, on the named drives or on all.

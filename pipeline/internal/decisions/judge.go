@@ -16,9 +16,6 @@ import (
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// rejectedCode is the finding of a frame that a person has rejected.
-const rejectedCode = "rejected-by-person"
-
 // judge records a person's verdict on the content of files: Fault or Reject.
 func (p *decider) judge(ctx context.Context, decision Decision, subjects []query.Subject) error {
 	unlock, err := p.run.Lock(ctx, p.catalogue, locks.Description, p.run.Options.Wait)
@@ -90,8 +87,8 @@ func (p *decider) acceptFault(e *history.Entry, f *custody.Frame) string {
 
 func (p *decider) reject(e *history.Entry, f *custody.Frame) string {
 	t := &f.Premis.Characteristics[0].Extension
-	t.Findings = append(slices.DeleteFunc(t.Findings, func(f premis.Finding) bool { return f.Code == rejectedCode }),
-		premis.Finding{Code: rejectedCode, Severity: premis.SeverityError, Message: p.reason})
+	t.Findings = append(slices.DeleteFunc(t.Findings, func(f premis.Finding) bool { return f.Code == query.RejectedByPerson }),
+		premis.Finding{Code: query.RejectedByPerson, Severity: premis.SeverityError, Message: p.reason})
 	event := p.event(e, premis.Validation, premis.Detail{Method: "inspection by a person"})
 	event.Outcomes = premis.NewOutcome(premis.Failure, p.reason)
 	e.Event(f.Object, event)
