@@ -73,6 +73,8 @@ func (c *Copying) replaceOld(ctx context.Context, slot *stream.Slot, source stre
 		return err
 	}
 	aside := asidePath(storage.Replaced, d, c.path)
+	c.target.replacing.Lock()
+	defer c.target.replacing.Unlock()
 	kept, err := c.draft.Replace(aside)
 	if kept {
 		c.old.aside = aside

@@ -63,6 +63,9 @@ type Target struct {
 	wasUnfinished, marked bool
 	marking               sync.Once
 	markErr               error
+	// replacing lets one old scan be put aside at a time. Otherwise one could be replaced while the
+	// folder that keeps it, which another worker has just made, is not yet synced.
+	replacing sync.Mutex
 }
 
 // OpenTarget finds or adds the destination's drive, and locks it. The caller must close it.
