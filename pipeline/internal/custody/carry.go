@@ -148,8 +148,12 @@ func (t *Target) fetchRescans(ctx context.Context, asked walk.Filter) (complete 
 	if err != nil || len(lacking) == 0 {
 		return err == nil, err
 	}
+	t.rescanPaths = map[uuid.UUID]string{}
+	for _, f := range lacking {
+		t.rescanPaths[f.Object] = f.Path
+	}
 	all, err := t.catalogue.Drives(ctx)
-	// The paths of the uuid layout are not those of the roll.
+	// Ingested drives come first, since they have the originals.
 	slices.SortStableFunc(all, func(a, b sink.Drive) int { return cmp.Compare(a.Settings.Layout, b.Settings.Layout) })
 	for i := 0; err == nil && i < len(all); i++ {
 		lacking, err = t.fetchFrom(ctx, all[i], lacking)

@@ -52,7 +52,7 @@ func (t *Target) Begin(ctx context.Context, id, supersedes uuid.UUID, sourcePath
 }
 
 func (t *Target) begin(ctx context.Context, from *drives.Drive, id, supersedes uuid.UUID, sourcePath string) (*Copying, error) {
-	c, v := &Copying{target: t, from: from, path: t.pathFor(id, sourcePath)}, t.Drive.Volume
+	c, v := &Copying{target: t, from: from, path: t.pathFor(id, cmp.Or(t.rescanPaths[id], sourcePath))}, t.Drive.Volume
 	other, err := query.CopyAt(ctx, t.catalogue, t.Drive.ID, c.path)
 	if err := cmp.Or(err, t.markUnfinished(ctx)); err != nil {
 		return nil, err

@@ -66,6 +66,9 @@ type Target struct {
 	// replacing lets one old scan be put aside at a time. Otherwise one could be replaced while the
 	// folder that keeps it, which another worker has just made, is not yet synced.
 	replacing sync.Mutex
+	// rescanPaths has the source's path for each re-scan that is fetched from another drive, where
+	// it may have been renamed, or be named after an id.
+	rescanPaths map[uuid.UUID]string
 }
 
 // OpenTarget finds or adds the destination's drive, and locks it. The caller must close it.
