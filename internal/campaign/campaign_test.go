@@ -71,7 +71,11 @@ func (c *campaign) runHistory(t *testing.T, m *machine, seed uint64, ioTimeout t
 	passed = t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 		h := newHistory(t, c, m, seed, ioTimeout)
 		defer func() { doubted = h.doubted }()
-		h.unfold()
+		if seed%5 == 3 {
+			h.liveAYear()
+		} else {
+			h.unfold()
+		}
 	})
 	return passed, doubted
 }

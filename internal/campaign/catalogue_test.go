@@ -48,6 +48,8 @@ type catalogue struct {
 	objects map[string]characteristics
 	events  map[eventKey]event
 	checks  map[checkKey]bool
+	// successors has the object that replaced each superseded one.
+	successors map[string]string
 }
 
 type copyRow struct {
@@ -84,7 +86,7 @@ type (
 
 func (h *history) readCatalogue() catalogue {
 	c := catalogue{drives: map[string]bool{}, settings: map[string]string{}, disputes: map[int64]dispute{},
-		copies: map[int64]copyRow{}, live: map[place]copyRow{},
+		copies: map[int64]copyRow{}, live: map[place]copyRow{}, successors: map[string]string{},
 		objects: map[string]characteristics{}, events: map[eventKey]event{}, checks: map[checkKey]bool{}}
 	db, tables, never := h.openCatalogue()
 	defer db.Close()
@@ -116,6 +118,10 @@ func (h *history) readCatalogue() catalogue {
 		c.objects[id] = object
 	}, &id, &document)
 
+	var successor string
+	h.each(db, `SELECT CAST(object_id AS text), CAST(successor AS text) FROM replacements WHERE successor IS NOT NULL`,
+		func() { c.successors[id] = successor }, &id, &successor)
+
 	var key eventKey
 	var e event
 	h.each(db, `SELECT CAST(object_id AS text), CAST(id AS text), type, outcome, CAST(premis AS text) FROM events`,
@@ -130,9 +136,9 @@ func (h *history) readCatalogue() catalogue {
 // the time of a check that never was.
 func (h *history) openCatalogue() (db *sql.DB, tables, never string) {
 	if h.cluster != nil {
-		return need(sql.Open("pgx", h.directAddress()))(h.t), `SELECT count(to_regclass('copies'))`, `'epoch'`
+		return need(sql.Open("pgx", h.directAddress()))(h.t), `SELECT count(to_regclass('replacements'))`, `'epoch'`
 	}
-	return need(sql.Open("sqlite", h.copySQLite("model")))(h.t), `SELECT count(*) FROM sqlite_schema WHERE name = 'copies'`, `0`
+	return need(sql.Open("sqlite", h.copySQLite("model")))(h.t), `SELECT count(*) FROM sqlite_schema WHERE name = 'replacements'`, `0`
 }
 
 // copySQLite returns the path of a throw-away copy of the catalogue. Opening the original would do

@@ -44,7 +44,9 @@ func (v verb) readsSource() bool { return v == ingest || v == replicate }
 // decisions gives the word that follows `accept`.
 var decisions = map[verb]string{move: "move", change: "change", deaccession: "deaccession", waive: "change", writeOff: "deaccession", acceptCopying: "problem"}
 
-var grounds = []string{"--reason", "it was meant", "--by", "the campaign"}
+const author = "the campaign"
+
+var grounds = []string{"--reason", "it was meant", "--by", author}
 
 // command is one thing that the archivist asks for.
 type command struct {
@@ -59,11 +61,13 @@ type command struct {
 	list *vendorList
 	// relocates tells a sweep where its drive is now.
 	relocates bool
-	// words are the arguments of an alias.
+	// words are the arguments of an alias, or of a command in a year.
 	words []string
+	// reason is set for a decision in a year, and differs for each.
+	reason string
 }
 
-func (c command) decides() bool { return decisions[c.verb] != "" }
+func (c command) decides() bool { return decisions[c.verb] != "" || c.reason != "" }
 
 // sweeps reports whether a copy is due. A failed read is no check, so such a copy always is.
 func (c command) sweeps(row copyRow) bool {
@@ -94,7 +98,7 @@ func (c command) args(pathOf func(place) string) []string {
 		args = append(args, "--manifest", c.list.path, "--vendor", vendor)
 	}
 	switch {
-	case c.verb == alias:
+	case c.words != nil:
 		return c.words
 	case c.verb == acceptCopying:
 		return append([]string{"accept", decisions[c.verb], copyUnfinished, "--drive", c.subject.drive}, grounds...)

@@ -16,6 +16,7 @@ import (
 const (
 	staging    = ".rollcall-partial"
 	quarantine = ".rollcall-damaged"
+	oldScans   = ".rollcall-replaced"
 )
 
 // place is a path on a drive.
@@ -26,7 +27,7 @@ func (p place) String() string { return p.drive + "/" + p.path }
 func (p place) under(folder string) bool { return strings.HasPrefix(p.path+"/", folder+"/") }
 
 // final reports whether a name is part of the collection.
-func (p place) final() bool { return !p.under(staging) && !p.under(quarantine) }
+func (p place) final() bool { return !p.under(staging) && !p.under(quarantine) && !p.under(oldScans) }
 
 func sortedPlaces[T any](m map[place]T) []place {
 	return slices.SortedFunc(maps.Keys(m), func(a, b place) int { return cmp.Compare(a.String(), b.String()) })

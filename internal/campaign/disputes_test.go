@@ -46,6 +46,8 @@ func (s *step) disputeDue(row copyRow) dispute {
 		due.open = false
 	case says == differs:
 		due.open = due.open || !due.waived
+	case row.object == s.replaced() && due.open:
+		due = dispute{waived: true}
 	case s.verb == waive && row.object == s.subject.object && due.open && s.decided():
 		due = dispute{waived: true}
 	}
@@ -63,6 +65,11 @@ func (s *step) checkDispute(row copyRow) {
 	reached := !old || s.verb == waive || row.state == good && s.concluded()
 	if source, found := s.now.copyOn(s.drive, row.object); found && source.id != row.id && s.verb.readsSource() {
 		due, reached = s.now.disputes[source.id], true
+	}
+	for _, other := range s.was.copiesOf(row.object) {
+		if _, onSource := s.now.copyOn(s.drive, row.object); !old && !onSource {
+			due = s.now.disputes[other.id]
+		}
 	}
 	if got != due && (reached || got != s.was.disputes[row.id]) {
 		s.broken("wrong dispute", "%q has %+v, not %+v", row.place, got, due)

@@ -25,7 +25,7 @@ func (s *step) checkDuties() {
 func (s *step) mustHaveIngested() {
 	for _, at := range s.wasOn.collection(s.drive) {
 		switch {
-		case s.now.recorded(at) || s.was.movedThere(at):
+		case s.now.recorded(at) || s.was.movedThere(at) || s.now.movedThere(at):
 		case at == s.fault.victim:
 			s.mustSay(at, unreadable)
 		default:
@@ -47,9 +47,12 @@ func (s *step) mustHaveCopied() {
 		return
 	}
 	for at, row := range s.now.live {
-		_, copied := s.now.copyOn(s.target, row.object)
 		switch {
-		case at.drive != s.drive || copied:
+		case at.drive != s.drive || !s.now.lacks(s.target, row.object):
+		case s.now.superseded(row.object):
+			if !slices.ContainsFunc(s.now.copiesOf(s.now.current(row.object)), func(donor copyRow) bool { return s.said(donor.place, notCopied) }) {
+				s.mustSay(at, notCopied)
+			}
 		case s.truth(s.wasOn, row) == good && at != s.fault.victim:
 			s.mustSay(at, notCopied) // checkLines asks for the excuse
 		case row.state == good:
@@ -108,6 +111,9 @@ func (s *step) mustHaveRestored() {
 		if old.state == good || s.now.live[at].state == good || !s.covers(at.drive) || !s.online(at.drive) || at == s.fault.victim {
 			continue
 		}
+		if s.survivesInPieces(old.object) && !s.hindered() && s.fault.kind != overlapped {
+			s.broken("not repaired", "%q, though each of its bytes is in some copy", at)
+		}
 		for _, donor := range s.was.live {
 			usable := donor.id == old.id || !donor.state.damaged() && !s.full()
 			if donor.object == old.object && usable && s.online(donor.drive) && s.truth(s.wasOn, donor) == good && donor.place != s.fault.victim {
@@ -115,6 +121,23 @@ func (s *step) mustHaveRestored() {
 			}
 		}
 	}
+}
+
+// survivesInPieces reports whether each byte of an object is at its offset in one of several copies.
+// The campaign damages too few places to exhaust the search.
+func (s *step) survivesInPieces(object string) bool {
+	var pieces []string
+	for _, row := range s.was.copiesOf(object) {
+		if f, found := s.wasOn.files[row.place]; found && s.online(row.drive) && row.state != missing && row.state != moved {
+			pieces = append(pieces, f.content)
+		}
+	}
+	for i, b := range []byte(s.contents[object]) {
+		if !slices.ContainsFunc(pieces, func(piece string) bool { return i < len(piece) && piece[i] == b }) {
+			return false
+		}
+	}
+	return len(pieces) > 1 && s.contents[object] != ""
 }
 
 func (s *step) mustHaveDecided() {
@@ -133,7 +156,7 @@ func (s *step) mustHaveDecided() {
 func (s *step) mustTellTrouble(drive string) {
 	for at, row := range s.now.live {
 		// A new copy of a disputed file is told of under its source's name.
-		if verdict := s.now.verdict(row); at.drive == drive && verdict != good && (drive != s.target || s.was.recorded(at)) {
+		if verdict := s.now.verdict(row); at.drive == drive && verdict != good && (drive != s.target || s.was.live[at].id == row.id) {
 			s.mustSay(at, verdict)
 		}
 	}

@@ -46,6 +46,11 @@ func (h *history) acceptTheRest() {
 			h.run(command{verb: waive, subject: row})
 		}
 	}
+	for _, at := range sortedPlaces(h.catalogue.live) {
+		if row := h.catalogue.live[at]; h.catalogue.outdated(row) {
+			h.run(command{verb: deaccession, subject: row})
+		}
+	}
 	for _, p := range sortedProblems(h.problems) {
 		switch {
 		case p.code == notDelivered:

@@ -2,6 +2,8 @@
 
 package campaign
 
+import "cmp"
+
 // The kinds of entry in an object's history, besides the types of event.
 const (
 	passedCheck = "passed check"
@@ -38,11 +40,17 @@ func (s *step) checkHistory() {
 			e := entry{object, kind}
 			// A repair checks a copy as often as it needs to, and may die before it has told all.
 			loose := s.verb == repair && (kind == passedCheck || kind == failedCheck || kind == "replication" && !s.concluded())
-			if got[e] != want[e] && !loose {
+			if got[e] != want[e] && !loose && !s.mayPrecedeRescan(e) {
 				s.broken("lost or doubled", "object %s got %d of %q, not %d", object, got[e], kind, want[e])
 			}
 		}
 	}
+}
+
+// mayPrecedeRescan reports whether an entry is of work on a copy whose place a re-scan then took.
+func (s *step) mayPrecedeRescan(e entry) bool {
+	old, found := s.was.copyOn(s.target, e.object)
+	return found && s.displaced(old) && (e.kind == passedCheck || e.kind == failedCheck || e.kind == "replication")
 }
 
 func (s *step) newEntries() map[entry]int {
@@ -71,6 +79,9 @@ func (s *step) entriesDue() map[entry]int {
 			counts[entry{row.object, kind}]++
 		}
 	}
+	if s.verb == change && s.decided() {
+		counts[entry{cmp.Or(s.replaced(), s.subject.object), "modification"}]++
+	}
 	return counts
 }
 
@@ -84,6 +95,8 @@ func (s *step) entriesFor(old, row copyRow) []string {
 		return []string{"replication", "filenameChange"}
 	case isNew && row.drive == s.target:
 		return []string{"replication"}
+	case isNew && s.verb == change && s.replaced() == "":
+		return []string{"replication"}
 	case isNew && s.verb == change:
 		return append([]string{"modification"}, accessionEvents...)
 	case isNew:
@@ -91,10 +104,10 @@ func (s *step) entriesFor(old, row copyRow) []string {
 	case s.verb == move:
 		return []string{"filenameChange", passedCheck}
 	case s.verb == change:
-		return []string{"modification"}
+		return nil
 	case s.verb == waive:
 		return []string{"metadataModification", passedCheck}
-	case s.verb == deaccession:
+	case s.verb == deaccession, s.displaced(old):
 		return []string{"deaccession"}
 	case s.refilled(row):
 		return []string{failedCheck, "replication"}

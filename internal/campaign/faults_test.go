@@ -166,6 +166,7 @@ func (h *history) victims(c command) []place {
 			return !recorded || !h.troubled(row.object)
 		}
 		_, copied := h.catalogue.copyOn(c.target, row.object)
+		copied = copied || h.catalogue.superseded(row.object)
 		return at.drive != c.drive || recorded && (c.target == "" || copied) || !recorded && c.verb == replicate
 	})
 }

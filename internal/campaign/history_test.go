@@ -89,7 +89,8 @@ func (h *history) online(drive string) bool {
 func (h *history) canRun(c command) bool {
 	switch c.verb {
 	case ingest:
-		return !h.unplugged[c.drive] && !h.unplugged[c.target] && len(h.disks.collection(c.drive)) > 0
+		emptied := h.provesFolders && len(h.catalogue.copiesOn(c.drive)) > 0
+		return !h.unplugged[c.drive] && !h.unplugged[c.target] && (emptied || len(h.disks.collection(c.drive)) > 0)
 	case replicate:
 		return h.online(c.drive) && !h.unplugged[c.target]
 	}
@@ -117,6 +118,17 @@ func (h *history) run(c command) {
 
 // attempt runs the program once, and holds it to the model.
 func (h *history) attempt(c command, kind faultKind) *step {
+	s := h.perform(c, kind)
+	if kind == stalled {
+		s.checkStalled()
+	} else {
+		s.check()
+	}
+	h.approve(s)
+	return s
+}
+
+func (h *history) perform(c command, kind faultKind) *step {
 	s := &step{history: h, command: c, fault: h.arm(c, kind), was: h.catalogue, wasOn: h.disks}
 	func() {
 		defer s.fault.lift()
@@ -129,15 +141,13 @@ func (h *history) attempt(c command, kind faultKind) *step {
 	s.now, s.nowOn = h.readCatalogue(), h.readDisks()
 	h.campaign.count(kind, s.struck())
 	h.note("    %s", s.describe())
+	return s
+}
 
-	if kind == stalled {
-		s.checkStalled()
-	} else {
-		s.check()
-	}
+// approve ends the history if a run has broken a rule, and otherwise goes on from its result.
+func (h *history) approve(s *step) {
 	if h.t.Failed() {
 		h.t.Fatalf("the last run printed:\n%s", s.output)
 	}
 	h.catalogue, h.disks = s.now, s.nowOn
-	return s
 }

@@ -25,7 +25,7 @@ func (h *history) emptyDrive() {
 	}
 	h.disks = h.readDisks()
 	h.campaign.countFault(emptied)
-	if drive == source {
+	if drive == source && next.verb != ingest {
 		next = command{verb: repair}
 	}
 	if sweeps || next.verb == repair || !h.canRun(next) {

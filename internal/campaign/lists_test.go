@@ -79,7 +79,7 @@ func (h *history) writeList(source string) *vendorList {
 			content = h.contents[row.object]
 		}
 		switch choice := h.luck.IntN(8); {
-		case !recorded && h.catalogue.movedThere(at):
+		case !recorded && (h.catalogue.movedThere(at) || h.wasRenamed(at)):
 		case choice == 0 && i > 0: // an empty list would be refused
 			h.note("leave %q off the list", at)
 		case choice == 1, choice > 3 && h.catalogue.disputes[row.id] != dispute{}:
@@ -98,6 +98,13 @@ func (h *history) writeList(source string) *vendorList {
 	}
 	must(h.t, os.WriteFile(list.path, text, 0o644), handOver(list.path))
 	return list
+}
+
+// wasRenamed reports whether a file has the bytes of a copy that is gone from the same drive.
+func (h *history) wasRenamed(at place) bool {
+	return slices.ContainsFunc(h.catalogue.copiesOn(at.drive), func(row copyRow) bool {
+		return h.truth(h.disks, row) == missing && h.disks.holds(at, h.contents[row.object])
+	})
 }
 
 // pickPlace returns one of the places that fit, if any does. It draws once either way.

@@ -55,6 +55,7 @@ func (h *history) copyByHand(c command) {
 	from, found := h.pickPlace(h.disks.collection(c.drive), func(at place) bool {
 		row, recorded := h.catalogue.live[at]
 		_, copied := h.catalogue.copyOn(c.target, row.object)
+		copied = copied || h.catalogue.superseded(row.object)
 		_, taken := h.disks.files[c.copyPlace(row)]
 		return recorded && !copied && !taken && h.truth(h.disks, row) == good && !h.catalogue.recorded(c.copyPlace(row))
 	})

@@ -32,6 +32,9 @@ func (s *step) checkLines() {
 // maySay can go by the catalogue, which has been held to the disks already.
 func (s *step) maySay(at place, status state) bool {
 	row, recorded := s.now.live[at]
+	if old, had := s.was.live[at]; had && s.displaced(old) && status != good && status == s.truth(s.wasOn, old) {
+		return true
+	}
 	switch status {
 	case offline:
 		return !s.online(at.drive)
@@ -43,13 +46,26 @@ func (s *step) maySay(at place, status state) bool {
 	case accepted:
 		return at == s.subject.place && s.decided()
 	case notCopied:
-		to := s.copyPlace(row)
-		f, taken := s.wasOn.files[to]
-		return recorded && (s.full() || s.was.recorded(to) || taken && f.content != s.contents[row.object])
+		return recorded && s.cannotCopy(row)
 	case unreadable:
 		return at == s.fault.victim || row.state == unreadable
 	}
 	return recorded && status.damaged() && s.now.verdict(row) == status
+}
+
+// cannotCopy reports whether there is a cause for leaving the target without the latest scan of a file.
+func (s *step) cannotCopy(row copyRow) bool {
+	object := s.now.current(row.object)
+	source, _ := s.now.scanOn(s.drive, object)
+	to := s.placeDue(source)
+	f, taken := s.wasOn.files[to]
+	if s.full() || object != row.object && (!s.canFetch(object) || s.fault.kind == overlapped) {
+		return true
+	}
+	if old, recorded := s.was.live[to]; recorded {
+		return old.object == object || s.now.current(old.object) != object
+	}
+	return taken && f.content != s.contents[object]
 }
 
 // checkStatus derives the exit status from the lines, of which none is false and none is lacking.

@@ -63,13 +63,13 @@ func (h *history) rival(source string) command {
 	return c
 }
 
-// gaveWay reports whether a run met a drive that was in use. A repair tells of a busy donor only
-// in its message.
+// gaveWay reports whether a run met a drive that was in use. A busy donor is told of only
+// in a message.
 func (s *step) gaveWay() bool {
-	return slices.ContainsFunc(s.lines, func(l line) bool { return l.Status == busy }) || s.verb == repair && s.says("is busy")
+	return slices.ContainsFunc(s.lines, func(l line) bool { return l.Status == busy }) || s.says("is busy")
 }
 
-// uses reports whether a command may lock a drive. A repair may want any as a donor.
+// uses reports whether a command may lock a drive. A repair or a copy may want any as a donor.
 func (c command) uses(drive string) bool {
-	return c.covers(drive) || drive == c.target || c.verb == repair
+	return c.covers(drive) || c.target != "" || c.verb == repair
 }

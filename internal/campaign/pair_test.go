@@ -22,6 +22,7 @@ func (p pair) check() {
 	}
 	p.checkRecords()
 	p[0].checkObjects()
+	p[0].checkSuccessors()
 	p.checkHistory()
 	for _, at := range p[0].written() {
 		p.either(func(s *step) { s.checkWrite(at) })
@@ -84,7 +85,7 @@ func (p pair) checkSummaries(added, copied int) {
 	a, b := p[0].summary, p[1].summary
 	// A repair may have been first to a copy that was gone, and does not count it as copied.
 	uncounted, repairs := copied+refills-a.Copied-b.Copied, p[0].verb == repair || p[1].verb == repair
-	if a.Added+b.Added != added || uncounted < 0 || uncounted > refills || uncounted > 0 && !repairs {
+	if a.Added+b.Added != added || uncounted < -p[0].unseenRefills()-p[1].unseenRefills() || uncounted > refills || uncounted > 0 && !repairs {
 		p[0].broken("lost or doubled", "the summaries say %+v and %+v, but %d were added, %d copied and %d made again", *a, *b, added, copied, refills)
 	}
 }
@@ -97,7 +98,7 @@ func (p pair) checkHistory() {
 	for id, row := range both.now.copies {
 		old, existed := both.was.copies[id]
 		author := p[max(0, slices.IndexFunc(p[:], func(s *step) bool {
-			return existed && s.verb == repair || s.refilled(row) || !existed && s.target == row.drive
+			return existed && s.verb == repair || s.refilled(row) || s.displaced(old) || !existed && s.target == row.drive
 		}))]
 		for _, kind := range author.entriesFor(old, row) {
 			want[entry{row.object, kind}]++
@@ -107,7 +108,7 @@ func (p pair) checkHistory() {
 	for object := range both.contents {
 		for _, kind := range entryKinds {
 			e, isCheck := entry{object, kind}, kind == passedCheck || kind == failedCheck
-			if got[e] < want[e] || got[e] > want[e] && !isCheck {
+			if got[e] < want[e] || got[e] > want[e] && !isCheck && !p[0].mayPrecedeRescan(e) && !p[1].mayPrecedeRescan(e) {
 				both.broken("lost or doubled", "object %s got %d of %q, not %d", object, got[e], kind, want[e])
 			}
 			if isCheck {

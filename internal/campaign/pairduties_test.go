@@ -39,11 +39,10 @@ func (s *step) checkDutiesInAnyOrder() {
 	}
 	for at, row := range s.now.live {
 		old, recorded := s.was.live[at]
-		_, copied := s.now.copyOn(s.target, row.object)
-		if s.target != "" && at.drive == s.drive && !copied && (recorded || s.verb == ingest && !s.was.movedThere(at)) && s.truth(s.wasOn, row) == good {
+		if s.target != "" && at.drive == s.drive && s.now.lacks(s.target, row.object) && (recorded || s.verb == ingest && !s.was.movedThere(at)) && s.truth(s.wasOn, row) == good {
 			s.mustSay(at, notCopied)
 		}
-		if !recorded || !s.covers(at.drive) || !s.online(at.drive) {
+		if !recorded || old.id != row.id || !s.covers(at.drive) || !s.online(at.drive) {
 			continue
 		}
 		swept := s.sweeps(old)

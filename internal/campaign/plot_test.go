@@ -17,7 +17,7 @@ func (h *history) unfold() {
 		pick(h.plot,
 			h.ingest, h.ingest, h.replicate, h.replicate, h.sweep, h.sweep, h.sweep, h.repair, h.repair, h.decide, h.decide,
 			h.ingestWithList, h.ingestWithList, h.waive, h.overlap, h.overlap, h.deliver, h.harm, h.harm, h.harm, h.harm, h.swapDrive,
-			h.emptyDrive, h.aliasDrive, h.swapTwins,
+			h.emptyDrive, h.aliasDrive, h.swapTwins, h.rescanInPlace,
 		)()
 		h.disks = h.readDisks()
 	}
@@ -71,7 +71,7 @@ func (h *history) decide() {
 	switch truth := h.truth(h.disks, row); {
 	case row.state == moved:
 		h.run(command{verb: move, subject: row})
-	case row.state == changed && truth == changed:
+	case row.state == changed && truth == changed && (!h.catalogue.superseded(row.object) || h.catalogue.lacks(row.drive, row.object)):
 		h.run(command{verb: change, subject: row})
 	case row.state == missing && truth == missing:
 		h.run(command{verb: deaccession, subject: row})

@@ -83,7 +83,7 @@ func (h *history) planOutage(c command, f *fault, atSync int) {
 // checkAdopted demands that a file which had a copy's name already is synced, with the folders
 // above it, before it is registered. The program cannot know that whoever wrote it did so.
 func (s *step) checkAdopted(row copyRow) {
-	if _, adopted := s.wasOn.files[row.place]; !adopted || s.fault.outage == nil {
+	if !s.wasOn.holds(row.place, s.contents[row.object]) || s.fault.outage == nil {
 		return
 	}
 	for at := row.place; ; at.path = path.Dir(at.path) {

@@ -14,8 +14,11 @@ const (
 	driveAbsent      = "drive-absent"
 	ingestUnfinished = "ingest-unfinished"
 	copyUnfinished   = "copy-unfinished"
+	copyOutdated     = "copy-outdated"
 	fileUnreadable   = "file-unreadable"
 	notDelivered     = "not-delivered"
+	faulty           = "faulty"
+	rescanRefused    = "rescan-refused"
 )
 
 type problem struct {
@@ -29,7 +32,9 @@ func (p problem) String() string {
 	return strings.TrimSpace(p.code + " " + p.place.String() + " " + p.source)
 }
 
-func (p problem) damage() bool { return state(p.code).damaged() || p.code == notDelivered }
+func (p problem) damage() bool {
+	return state(p.code).damaged() || p.code == notDelivered || p.code == faulty || p.code == rescanRefused
+}
 
 func sortedProblems[T any](m map[problem]T) []problem {
 	return slices.SortedFunc(maps.Keys(m), func(a, b problem) int { return cmp.Compare(a.String(), b.String()) })
@@ -137,8 +142,11 @@ func (s *step) forecastCopying(f forecast) {
 	p := problem{code: copyUnfinished, place: place{drive: s.target}, source: s.drive}
 	var lacking, reported, began bool
 	for _, row := range s.now.copiesOn(s.drive) {
-		_, had := s.was.copyOn(s.target, row.object)
-		_, has := s.now.copyOn(s.target, row.object)
+		_, had := s.was.copyOn(s.target, s.now.current(row.object))
+		_, has := s.now.copyOn(s.target, s.now.current(row.object))
+		if !has && !s.now.lacks(s.target, row.object) {
+			continue // its re-scan has left the collection
+		}
 		lacking, began = lacking || !has, began || has && !had
 		reported = reported || !has && s.said(row.place, notCopied)
 	}
@@ -187,6 +195,9 @@ func (c catalogue) withTroubledCopies(others map[problem]bool) forecast {
 	for at, row := range c.live {
 		if verdict := c.verdict(row); verdict != good {
 			f[problem{code: string(verdict), place: at}] = true
+		}
+		if c.outdated(row) {
+			f[problem{code: copyOutdated, place: at}] = true
 		}
 	}
 	return f

@@ -35,7 +35,8 @@ func (s *step) checkNewCopies() {
 		s.checkCopied(row)
 	}
 	copied = append(copied, s.refills()...)
-	if s.summary != nil && s.verb != change && (s.summary.Added != len(added) || s.summary.Copied != len(copied)) {
+	if s.summary != nil && s.verb != change && (s.summary.Added != len(added) ||
+		s.summary.Copied < len(copied) || s.summary.Copied > len(copied)+s.unseenRefills()) {
 		s.broken("lost", "the summary says %+v, but %d were added and %d copied", *s.summary, len(added), len(copied))
 	}
 	s.checkPlaces()
@@ -43,16 +44,23 @@ func (s *step) checkNewCopies() {
 
 func (s *step) checkAdded(row copyRow, movedThere bool) {
 	_, onDisk := s.wasOn.files[row.place]
-	_, known := s.contents[row.object]
+	content, known := s.contents[row.object]
+	// The bytes of a re-scan that is on record are a further copy of it.
+	known = known && (s.verb != change || row.object != s.was.current(s.subject.object) || !s.wasOn.holds(row.place, content))
 	taken := s.verb == ingest && row.drive == s.drive && !s.was.recorded(row.place) && !movedThere
 	if !onDisk || known || row.place == s.fault.victim || !taken && (s.verb != change || row.place != s.subject.place) {
 		s.broken("doubled or invented", "%q was recorded as object %s", row.place, row.object)
 	}
+	for _, old := range s.now.copiesOn(row.drive) {
+		if taken && old.state == missing && s.contents[old.object] != "" && s.wasOn.holds(row.place, s.contents[old.object]) {
+			s.broken("doubled", "%q is %q under another name, and was recorded again", row.place, old.place)
+		}
+	}
 }
 
 func (s *step) checkCopied(row copyRow) {
-	source, found := s.now.copyOn(s.drive, row.object)
-	if _, twice := s.was.copyOn(s.target, row.object); twice || !found || row.place != s.copyPlace(source) {
+	source, found := s.now.scanOn(s.drive, row.object)
+	if _, twice := s.was.copyOn(s.target, row.object); twice || !found || s.now.superseded(row.object) || row.place != s.placeDue(source) {
 		s.broken("doubled or invented", "%q was registered as a copy of %s", row.place, row.object)
 	}
 	if s.truth(s.nowOn, row) != good {
@@ -95,6 +103,8 @@ func (s *step) checkOldCopy(old copyRow) {
 		s.broken("lost", "%+v became %+v", old, row)
 	case s.decides() && old.id == s.subject.id:
 		s.checkDecision(old, row)
+	case row.state == retired && s.displaced(old):
+	case row.state == retired && old.object == s.replaced() && (old.state == missing || old.state == unreadable):
 	case row.path != old.path || row.checked == old.checked || !s.online(row.drive):
 		s.broken("changed without a check", "%+v became %+v", old, row)
 	case !s.mayFind(old, row):

@@ -17,6 +17,16 @@ func (s *step) refills() (rows []copyRow) {
 	return rows
 }
 
+// unseenRefills counts the copies that may have been made again, before a re-scan took their place.
+func (s *step) unseenRefills() (count int) {
+	for _, old := range s.was.live {
+		if s.displaced(old) && s.truth(s.wasOn, old) == missing {
+			count++
+		}
+	}
+	return count
+}
+
 // mustHaveRefilled does not let a run take the catalogue's word for a copy. One that is known to
 // have moved is left for a decision.
 func (s *step) mustHaveRefilled() {

@@ -34,6 +34,7 @@ func (s *step) check() {
 	s.checkNewCopies()
 	s.checkOldCopies()
 	s.checkObjects()
+	s.checkSuccessors()
 	s.checkHistory()
 	for _, at := range s.written() {
 		s.checkWrite(at)

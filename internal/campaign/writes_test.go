@@ -41,9 +41,10 @@ func (s *step) checkWrite(at place) {
 		s.broken("sources are read-only", "%q was written to", at)
 	case !exists: // a folder, or a draft that was cleared away
 	case at.under(staging), at.under(quarantine) && !existed && s.verb == repair:
+	case at.under(oldScans) && !existed && s.verb.readsSource():
 	case s.verb == repair:
 		s.checkRestored(at, existed)
-	case existed:
+	case existed && (!s.heldOldScan(at) || !s.keptAside(at)):
 		s.broken("lost", "%q was overwritten", at)
 	case !s.isCopy(at, f):
 		s.broken("a file under a final name is partial or wrong", "%q has %d bytes", at, len(f.content))
@@ -60,10 +61,14 @@ func (s *step) checkRestored(at place, existed bool) {
 	}
 }
 
-// keptAside reports whether this run put a file's former bytes in quarantine.
+// keptAside reports whether this run put a file's former bytes in quarantine, or with the old scans.
 func (s *step) keptAside(at place) bool {
+	folder := oldScans
+	if s.verb == repair {
+		folder = quarantine
+	}
 	for aside, f := range s.nowOn.files {
-		if _, old := s.wasOn.files[aside]; !old && aside.drive == at.drive && aside.under(quarantine) &&
+		if _, old := s.wasOn.files[aside]; !old && aside.drive == at.drive && aside.under(folder) &&
 			strings.HasSuffix(aside.path, "/"+at.path) && s.wasOn.holds(at, f.content) {
 			return true
 		}
@@ -71,9 +76,16 @@ func (s *step) keptAside(at place) bool {
 	return false
 }
 
-// isCopy reports whether a new file has the bytes and the time of an undamaged one of the source.
-// It goes by the source as it is now, which an overlapping repair may have restored.
+// isCopy reports whether a new file has the bytes and the time of an undamaged one of the source,
+// or of its re-scan on another drive. It goes by the source as it is now, which an overlapping repair may have restored.
 func (s *step) isCopy(at place, f file) bool {
+	for _, source := range s.was.copiesOn(s.drive) {
+		if s.placeDue(source) == at && slices.ContainsFunc(s.was.copiesOf(s.was.current(source.object)), func(donor copyRow) bool {
+			return donor.place != at && s.nowOn.files[donor.place] == f && s.truth(s.nowOn, donor) == good
+		}) {
+			return true
+		}
+	}
 	return slices.ContainsFunc(s.nowOn.collection(s.drive), func(from place) bool {
 		row, recorded := s.was.live[from]
 		named := s.target == vault || from.path == at.path || recorded && s.was.live[at].object == row.object
@@ -90,7 +102,7 @@ func (s *step) checkNoOrphans(first disks) {
 			continue
 		}
 		_, old := first.files[at]
-		if at.drive == s.target && (at.under(staging) || !old && !s.now.recorded(at)) {
+		if at.drive == s.target && (at.under(staging) || !old && at.final() && !s.now.recorded(at)) {
 			s.broken("doubled", "%q is left over", at)
 		}
 	}
