@@ -51,13 +51,14 @@ func (t *Target) findOldScan(ctx context.Context, id, supersedes uuid.UUID, at s
 		return nil, err
 	}
 	records, err := t.catalogue.Records(ctx, last.Object)
-	if err != nil || !slices.Contains(earlier, last.Object) && !slices.ContainsFunc(records[0].Events, isWithdrawal) {
+	if err != nil || !slices.Contains(earlier, last.Object) && !slices.ContainsFunc(records[0].Events, IsWithdrawal) {
 		return nil, err
 	}
 	return &oldScan{Copy: *last}, nil
 }
 
-func isWithdrawal(e premis.Event) bool {
+// IsWithdrawal reports whether an event says that its file was withdrawn with its drive.
+func IsWithdrawal(e premis.Event) bool {
 	return e.Type == premis.Deaccession && len(e.Details) > 0 && e.Details[0].Extension.Status == string(sink.DriveWithdrawn)
 }
 

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
@@ -23,7 +25,7 @@ type withdrawal struct {
 	by    *decider
 	drive *drives.Drive
 	all   []sink.Drive
-	// files are in the order of the drive, and arrived has the same.
+	// files are in the order of the drive, and arrived also has those that a run which was stopped has withdrawn.
 	files   []uuid.UUID
 	arrived map[uuid.UUID]bool
 }
@@ -79,7 +81,10 @@ func (w *withdrawal) findFiles(ctx context.Context) error {
 		err := query.Each(w.by.catalogue.Copies(ctx, sink.CopyQuery{Drive: w.drive.ID, Retired: retired}), func(h *sink.Holding) error {
 			records, err := w.by.catalogue.Records(ctx, h.Object)
 			if err == nil && w.drive.Settings.Layout == "" && records[0].Copies[0].Drive == w.drive.ID && !w.arrived[h.Object] {
-				w.arrived[h.Object], w.files = true, append(w.files, h.Object)
+				w.arrived[h.Object] = true
+				if !slices.ContainsFunc(records[0].Events, custody.IsWithdrawal) {
+					w.files = append(w.files, h.Object)
+				}
 			}
 			return err
 		})
