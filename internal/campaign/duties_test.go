@@ -22,10 +22,16 @@ func (s *step) checkDuties() {
 	}
 }
 
+// leftOut reports whether a file is neither on record nor a copy that has moved. An overlapping
+// repair may have restored that copy since.
+func (s *step) leftOut(at place) bool {
+	return !s.now.recorded(at) && !s.was.movedThere(at) && !s.now.movedThere(at) && (s.fault.kind != overlapped || !s.wasRenamed(at))
+}
+
 func (s *step) mustHaveIngested() {
 	for _, at := range s.wasOn.collection(s.drive) {
 		switch {
-		case s.now.recorded(at) || s.was.movedThere(at) || s.now.movedThere(at):
+		case !s.leftOut(at):
 		case at == s.fault.victim:
 			s.mustSay(at, unreadable)
 		default:
@@ -155,6 +161,9 @@ func (s *step) mustHaveDecided() {
 // mustTellTrouble covers old trouble too: it fails every run until it is mended.
 func (s *step) mustTellTrouble(drive string) {
 	for at, row := range s.now.live {
+		if s.verb == replicate && drive == s.drive && s.now.superseded(row.object) {
+			continue // it is not to be copied
+		}
 		// A new copy of a disputed file is told of under its source's name.
 		if verdict := s.now.verdict(row); at.drive == drive && verdict != good && (drive != s.target || s.was.live[at].id == row.id) {
 			s.mustSay(at, verdict)

@@ -32,7 +32,7 @@ func (s *step) maySayBeside(other *step, at place, status state) bool {
 func (s *step) checkDutiesInAnyOrder() {
 	if s.verb == ingest {
 		for _, at := range s.wasOn.collection(s.drive) {
-			if !s.now.recorded(at) && !s.was.movedThere(at) && !s.now.movedThere(at) {
+			if s.leftOut(at) {
 				s.broken("lost", "%q was not recorded", at)
 			}
 		}
@@ -43,6 +43,9 @@ func (s *step) checkDutiesInAnyOrder() {
 			s.mustSay(at, notCopied)
 		}
 		if !recorded || old.id != row.id || !s.covers(at.drive) || !s.online(at.drive) {
+			continue
+		}
+		if s.verb == replicate && s.now.superseded(row.object) {
 			continue
 		}
 		swept := s.sweeps(old)

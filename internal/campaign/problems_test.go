@@ -111,7 +111,7 @@ func (s *step) forecastAbsence(f forecast) {
 
 func (s *step) forecastIngest(f forecast) {
 	unfinished, unread := problem{code: ingestUnfinished, place: place{drive: s.drive}}, problem{code: fileUnreadable, place: s.fault.victim}
-	left := slices.ContainsFunc(s.wasOn.collection(s.drive), func(at place) bool { return !s.now.recorded(at) && !s.was.movedThere(at) && !s.now.movedThere(at) })
+	left := slices.ContainsFunc(s.wasOn.collection(s.drive), s.leftOut)
 	began := !s.was.drives[s.drive] && s.now.drives[s.drive] || len(s.now.copiesOn(s.drive)) > len(s.was.copiesOn(s.drive))
 	switch {
 	case left && (s.wentThrough() || began && !s.gaveWay()):
