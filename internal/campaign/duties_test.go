@@ -117,6 +117,9 @@ func (s *step) mustHaveRestored() {
 		if old.state == good || s.now.live[at].state == good || !s.covers(at.drive) || !s.online(at.drive) || at == s.fault.victim {
 			continue
 		}
+		if s.was.superseded(old.object) && s.wasOn.holds(at, s.contents[s.was.current(old.object)]) {
+			continue // it is the re-scan, and is offered for acceptance
+		}
 		if s.survivesInPieces(old.object) && !s.hindered() && s.fault.kind != overlapped {
 			s.broken("not repaired", "%q, though each of its bytes is in some copy", at)
 		}

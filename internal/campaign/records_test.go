@@ -52,7 +52,7 @@ func (s *step) checkAdded(row copyRow, movedThere bool) {
 		s.broken("doubled or invented", "%q was recorded as object %s", row.place, row.object)
 	}
 	for _, old := range s.now.copiesOn(row.drive) {
-		if taken && old.state == missing && s.contents[old.object] != "" && s.wasOn.holds(row.place, s.contents[old.object]) {
+		if taken && old.state == missing && s.truth(s.wasOn, old) == missing && s.contents[old.object] != "" && s.wasOn.holds(row.place, s.contents[old.object]) {
 			s.broken("doubled", "%q is %q under another name, and was recorded again", row.place, old.place)
 		}
 	}
@@ -115,6 +115,8 @@ func (s *step) checkOldCopy(old copyRow) {
 func (s *step) mayFind(old, row copyRow) bool {
 	truth := s.truth(s.wasOn, row)
 	switch {
+	case s.refilled(row) && s.nowOn.holds(row.place, s.contents[s.now.current(row.object)]):
+		return true // a run that was stopped may have gone on to carry its re-scan there
 	case s.verb == repair && row.state == good, s.refilled(row):
 		return s.truth(s.nowOn, row) == good
 	case row.place == s.fault.victim && old.state.damaged():

@@ -40,7 +40,7 @@ func (y *year) decide(refusal string, about []string, words ...string) {
 }
 
 // give repeats a command until it has run to its end or, if it is a decision, is on record.
-func (y *year) give(o order) (last *step) {
+func (y *year) give(o order) {
 	y.disks = y.readDisks()
 	kinds := slices.DeleteFunc(y.faultsFor(o.command), func(kind faultKind) bool {
 		return kind == fullDrive || kind == denied || kind == ioError || kind == stalled || kind == fullCatalogue && !o.decides()
@@ -51,11 +51,10 @@ func (y *year) give(o order) (last *step) {
 		if y.luck.Float64() < chance {
 			kind = pick(y.luck, kinds...)
 		}
-		last = y.perform(o.command, kind)
-		done = y.judge(last, o, decided)
-		y.approve(last)
+		s := y.perform(o.command, kind)
+		done = y.judge(s, o, decided)
+		y.approve(s)
 	}
-	return last
 }
 
 // judge holds one attempt to the model. It adds to decided the subjects that have the decision's event.
@@ -150,6 +149,12 @@ func (y *year) checkResult(s *step) {
 			p.drive = ""
 		}
 		got[p], verdict.Damaged, verdict.Incomplete = true, verdict.Damaged || p.damage(), true
+	}
+	// A copy is listed once, so its damage may stand for its file's fault too.
+	for at := range y.damaged {
+		if p := (problem{code: faulty, place: place{path: at.path}}); !got[p] {
+			delete(want, p)
+		}
 	}
 	if !maps.Equal(got, want) || status.status != verdict.exitStatus() {
 		s.broken("nothing is forgotten", "status gives %d with the problems %q, not %q", status.status, sortedProblems(got), sortedProblems(want))

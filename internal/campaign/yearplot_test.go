@@ -22,11 +22,13 @@ const (
 	truncated = 1000
 )
 
+var rolls = []string{"roll_1/", "roll_2/"}
+
 func (h *history) liveAYear() {
 	y := &year{history: h, others: map[problem]bool{}, collection: collection{
 		drives: map[string]driveState{}, scans: map[scan]scanState{}, copies: map[place]scan{}, damaged: map[place]bool{}}}
 	for i := range 6 {
-		y.newScan(place{delivery, y.newFrame()}, i > 3, scan{})
+		y.newScan(place{delivery, rolls[i%2] + y.newName(".tif")}, i > 3, scan{})
 	}
 	y.ingest(delivery, y.mirror())
 	for range stepsInAYear {
@@ -35,8 +37,6 @@ func (h *history) liveAYear() {
 	}
 	y.sweep()
 }
-
-func (y *year) newFrame() string { return pick(y.plot, "roll_1/", "roll_2/") + y.newName(".tif") }
 
 // writeScan returns the content, which no other scan has.
 func (y *year) writeScan(at place, broken bool) string {
@@ -49,8 +49,8 @@ func (y *year) writeScan(at place, broken bool) string {
 	return string(content)
 }
 
-func (y *year) newScan(at place, broken bool, old scan) scan {
-	return y.add(at, y.writeScan(at, broken), old)
+func (y *year) newScan(at place, broken bool, old scan) {
+	y.add(at, y.writeScan(at, broken), old)
 }
 
 func (y *year) newFolder(prefix string) string {
@@ -110,10 +110,10 @@ func (y *year) replicate() {
 	}
 }
 
-func (y *year) sweep() *step { return y.give(order{command: command{verb: verify}}) }
+func (y *year) sweep() { y.give(order{command: command{verb: verify}}) }
 
-func (y *year) repair(drive string) *step {
-	return y.give(order{command: command{verb: repair, drive: drive, words: []string{"repair", "--drive", y.drives[drive].Name}}})
+func (y *year) repair(drive string) {
+	y.give(order{command: command{verb: repair, drive: drive, words: []string{"repair", "--drive", y.drives[drive].Name}}})
 }
 
 // sendRescans brings a drive with re-scans and late frames. A truncated re-scan of a sound frame is
@@ -127,7 +127,7 @@ func (y *year) sendRescans() {
 		}
 	}
 	if y.plot.IntN(2) == 0 || len(y.placesOn(folder)) == 0 {
-		y.newScan(place{folder, y.newFrame()}, false, scan{})
+		y.newScan(place{folder, pick(y.plot, rolls...) + y.newName(".tif")}, false, scan{})
 	}
 	if at, found := y.someFrame(func(at place, s scanState) bool { return notSent(at, s) && !s.faulty }); y.plot.IntN(4) == 0 && found {
 		at.drive = folder
@@ -196,6 +196,7 @@ func (y *year) shelve() {
 	y.decide("", []string{folder}, "drive", "set", d.Name, "--shelved", "--site", d.Site, "--every", fmt.Sprint(days, "d"))
 	y.sweep()
 	y.plugIn(folder)
+	y.disks = y.readDisks()
 }
 
 func (y *year) rename() {
@@ -226,7 +227,8 @@ func (y *year) retire() {
 	twin, rots := y.someFrame(func(at place, _ scanState) bool {
 		return at.drive != folder && y.copies[place{folder, at.path}] == y.copies[at]
 	})
-	if rots = y.plot.IntN(2) == 0 && rots; !found {
+	// Where only bytes tell a drive, a small one with a rotten file would pass for another disk.
+	if rots = y.plot.IntN(2) == 0 && rots && y.provesFolders; !found {
 		return
 	}
 	if rots {
