@@ -32,18 +32,20 @@ func (s *step) maySayBeside(other *step, at place, status state) bool {
 func (s *step) checkDutiesInAnyOrder() {
 	if s.verb == ingest {
 		for _, at := range s.wasOn.collection(s.drive) {
-			if !s.now.recorded(at) && !s.was.movedThere(at) && !s.now.movedThere(at) {
+			if s.leftOut(at) {
 				s.broken("lost", "%q was not recorded", at)
 			}
 		}
 	}
 	for at, row := range s.now.live {
 		old, recorded := s.was.live[at]
-		_, copied := s.now.copyOn(s.target, row.object)
-		if s.target != "" && at.drive == s.drive && !copied && (recorded || s.verb == ingest && !s.was.movedThere(at)) && s.truth(s.wasOn, row) == good {
+		if s.target != "" && at.drive == s.drive && s.now.lacks(s.target, row.object) && (recorded || s.verb == ingest && !s.was.movedThere(at)) && s.truth(s.wasOn, row) == good {
 			s.mustSay(at, notCopied)
 		}
-		if !recorded || !s.covers(at.drive) || !s.online(at.drive) {
+		if !recorded || old.id != row.id || !s.covers(at.drive) || !s.online(at.drive) {
+			continue
+		}
+		if s.verb == replicate && s.now.superseded(row.object) {
 			continue
 		}
 		swept := s.sweeps(old)

@@ -1,6 +1,7 @@
 package local
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"path"
 	"runtime"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -22,13 +24,17 @@ type writer struct {
 	// run keeps the names of drafts apart from those of a run whose abandoned calls go on.
 	run    string
 	drafts atomic.Int64
+
+	mu sync.Mutex
+	// synced has folders whose names, up to the top, are on the medium.
+	synced map[string]bool
 }
 
 func (d *disk) Writer() (storage.Writer, error) {
 	if err := d.root.RemoveAll(storage.Staging); err != nil {
 		return nil, err
 	}
-	return &writer{root: d.root, run: rand.Text()[:8]}, nil
+	return &writer{root: d.root, run: rand.Text()[:8], synced: map[string]bool{}}, nil
 }
 
 func (w *writer) Close() error { return w.root.RemoveAll(storage.Staging) }
@@ -109,7 +115,7 @@ func (f *draft) Publish() error { return f.writer.move(f.staged, f.name) }
 
 func (f *draft) Replace(aside string) (kept bool, err error) {
 	root, name := f.writer.root, f.name
-	if _, err := f.writer.existingFolder(name); err != nil {
+	if err := f.writer.refuseLinks(name); err != nil {
 		return false, err
 	}
 	info, err := root.Lstat(native(name))
@@ -143,47 +149,62 @@ func (w *writer) move(from, to string) error {
 	})
 }
 
-// existingFolder returns the deepest folder of a name that exists. A link on the way is
-// refused: through it, a write would land on some other file.
-func (w *writer) existingFolder(name string) (string, error) {
-	existing := "."
+// refuseLinks refuses a link on the way to a name: through it, a write would land on some other file.
+func (w *writer) refuseLinks(name string) error {
+	at := "."
 	for part := range strings.SplitSeq(path.Dir(name), "/") {
-		next := path.Join(existing, part)
-		info, err := w.root.Lstat(native(next))
-		switch {
+		at = path.Join(at, part)
+		switch info, err := w.root.Lstat(native(at)); {
 		case errors.Is(err, fs.ErrNotExist):
-			return existing, nil
+			return nil
 		case err != nil:
-			return "", err
+			return err
 		case !info.IsDir():
-			return "", fmt.Errorf("%s is not a folder", next)
+			return fmt.Errorf("%s is not a folder", at)
 		}
-		existing = next
 	}
-	return existing, nil
+	return nil
 }
 
-// inFolder makes a name's folders, changes that name, and syncs each folder that changed.
+// inFolder makes a name's folders, changes that name, and syncs the way to it. That a folder exists
+// does not show that its name is synced: another draft, or a run that was killed, may have made it.
 func (w *writer) inFolder(name string, change func() error) error {
-	existing, err := w.existingFolder(name)
-	if err != nil {
+	if err := w.refuseLinks(name); err != nil {
 		return err
 	}
-	changed := []string{path.Dir(name)}
-	for at := changed[0]; at != existing; at = path.Dir(at) {
-		changed = append(changed, path.Dir(at))
-	}
-	if err := w.root.MkdirAll(native(changed[0]), 0o777); err != nil {
+	folder := path.Dir(name)
+	if err := w.root.MkdirAll(native(folder), 0o777); err != nil {
 		return err
 	}
 	if err := change(); err != nil {
 		return err
 	}
-	for _, folder := range changed {
-		if err := syncOpened(w.root.Open(folder)); err != nil {
-			return err
-		}
+	if err := syncOpened(w.root.Open(native(folder))); err != nil {
+		return err
 	}
+	return w.syncNames(folder)
+}
+
+// maxSynced bounds the folders that a writer remembers. The uuid layout has one for each file.
+const maxSynced = 1024
+
+// syncNames puts on the medium the name of a folder, and of each above it.
+func (w *writer) syncNames(folder string) error {
+	w.mu.Lock()
+	done := folder == "." || w.synced[folder]
+	w.mu.Unlock()
+	if done {
+		return nil
+	}
+	if err := cmp.Or(syncOpened(w.root.Open(native(path.Dir(folder)))), w.syncNames(path.Dir(folder))); err != nil {
+		return err
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if len(w.synced) == maxSynced {
+		clear(w.synced)
+	}
+	w.synced[folder] = true
 	return nil
 }
 

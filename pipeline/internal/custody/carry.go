@@ -56,13 +56,14 @@ func (t *Target) findOldScan(ctx context.Context, id, supersedes uuid.UUID, at s
 	if err := cmp.Or(err, beforeErr); err != nil {
 		return nil, err
 	}
-	if !slices.Contains(earlier, last.Object) && !slices.Contains(before, id) && !slices.ContainsFunc(records[0].Events, isWithdrawal) {
+	if !slices.Contains(earlier, last.Object) && !slices.Contains(before, id) && !slices.ContainsFunc(records[0].Events, IsWithdrawal) {
 		return nil, nil
 	}
 	return &oldScan{Copy: *last}, nil
 }
 
-func isWithdrawal(e premis.Event) bool {
+// IsWithdrawal reports whether an event says that its file was withdrawn with its drive.
+func IsWithdrawal(e premis.Event) bool {
 	return e.Type == premis.Deaccession && len(e.Details) > 0 && e.Details[0].Extension.Status == string(sink.DriveWithdrawn)
 }
 
@@ -151,8 +152,12 @@ func (t *Target) fetchRescans(ctx context.Context, asked walk.Filter) (complete 
 	if err != nil || len(lacking) == 0 {
 		return err == nil, err
 	}
+	t.rescanPaths = map[uuid.UUID]string{}
+	for _, f := range lacking {
+		t.rescanPaths[f.Object] = f.Path
+	}
 	all, err := t.catalogue.Drives(ctx)
-	// The paths of the uuid layout are not those of the roll.
+	// Ingested drives come first, since they have the originals.
 	slices.SortStableFunc(all, func(a, b sink.Drive) int { return cmp.Compare(a.Settings.Layout, b.Settings.Layout) })
 	for i := 0; err == nil && i < len(all); i++ {
 		lacking, err = t.fetchFrom(ctx, all[i], lacking)

@@ -63,6 +63,9 @@ type Target struct {
 	wasUnfinished, marked bool
 	marking               sync.Once
 	markErr               error
+	// rescanPaths has the source's path for each re-scan that is fetched from another drive, where
+	// it may have been renamed, or be named after an id.
+	rescanPaths map[uuid.UUID]string
 }
 
 // OpenTarget finds or adds the destination's drive, and locks it. The caller must close it.
