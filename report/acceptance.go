@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"path/filepath"
 
 	"golang.org/x/sync/errgroup"
@@ -28,6 +29,9 @@ type acceptance struct {
 func Acceptance(ctx context.Context, catalogue sink.Catalogue, drive sink.Drive, path string, options Options) (Summary, error) {
 	if err := output.Check(ctx, catalogue, path); err != nil {
 		return Summary{}, err
+	}
+	if ended := drive.Settings.Ended; ended != "" {
+		return Summary{}, fmt.Errorf("drive %s has been %s, and has no file to judge: report on a drive that has copies of its files", drive.Name, ended)
 	}
 	options = options.withDefaults()
 	loaded, err := query.LoadDrives(ctx, catalogue, []sink.Drive{drive}, options.Now.Add(-options.Interval))

@@ -122,10 +122,11 @@ func (a *acceptance) tests() []test {
 	}
 	// Nothing records that a person has looked at a frame and liked it, so this test cannot be passed.
 	if a.ofPerson != (faults{}) {
-		tests = append(tests, a.testOf("No frame was rejected on inspection", a.total.files, a.ofPerson, "Rejected by a person: "+n(a.ofPerson.open)+"."))
+		tests = append(tests, a.testOf("Frames pass inspection", a.total.files, a.ofPerson, "Rejected by a person: "+n(a.ofPerson.open)+"."))
 	}
 	if a.superseded > 0 {
-		tests = append(tests, test{"No file had to be scanned again", queried, "Superseded by re-scans, and left out of the other tests: " + n(a.superseded) + "."})
+		tests = append(tests, test{"The first scans are good enough", queried, "Superseded by re-scans, and left out of the other tests: " + n(a.superseded) +
+			". A drive of re-scans has a report of its own."})
 	}
 	return tests
 }

@@ -84,7 +84,7 @@ func (s scattered) lacking(r query.Requirement) map[string]int {
 		}
 		if len(good) < r.Copies {
 			files[query.TooFewCopies]++
-		} else if len(sites) < r.Sites {
+		} else if delete(sites, ""); max(len(sites), min(len(good), 1)) < r.Sites {
 			files[query.TooFewSites]++
 		}
 	}

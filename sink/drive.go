@@ -46,7 +46,7 @@ type DriveSettings struct {
 	// Mounts are the folders at which other file systems are mounted inside the drive.
 	Mounts []Mount `json:"mounts,omitempty"`
 
-	// Site is where the drive is kept, in any words. Drives with the same words share a site.
+	// Site is where the drive is kept, in any words. Drives with the same words, in any case, share a site.
 	Site string `json:"site,omitempty"`
 	// Every is how often the drive is to be checked. Zero leaves that to each sweep.
 	Every time.Duration `json:"every,omitempty"`

@@ -83,7 +83,7 @@ var adviceCases = []adviceCase{
 	{code: query.HardLink, provoke: "copied; ln -f A/$F V/$F; rollcall verify", byHand: "rm V/$F; cp A/$F V/$F"},
 	{code: query.SameFolder, provoke: "copied", tamper: "UPDATE drives SET (root, medium) = (SELECT root, medium FROM drives WHERE name = 'A')"},
 	{code: query.TooFewCopies, provoke: "mkdir rollcall; echo 'copies = 2' >rollcall/config.toml; rollcall ingest A", fillIn: []string{"FOLDER", "V"}},
-	{code: query.TooFewSites, provoke: "mkdir rollcall; echo 'sites = 2' >rollcall/config.toml; copied"},
+	{code: query.TooFewSites, provoke: "mkdir rollcall; echo 'sites = 2' >rollcall/config.toml; copied; rollcall drive set A --site here"},
 	{code: query.RescanRefused, provoke: "copied; cp N/$F whole; truncate -s 900 N/$F; rollcall ingest N --replaces A", byHand: "cp whole N/$F"},
 	{code: query.LinkDiffers, provoke: "cp -R A B; rot B/$F; rollcall ingest A; rollcall ingest B; rollcall drive link B --copy-of A"},
 }

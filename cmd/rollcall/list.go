@@ -52,7 +52,7 @@ properties too. A copy must pass all the filters that are given.`,
 	flags.BoolVar(&filter.Problems, "problems", false, "only the open problems, each with its reason, its start and what to run")
 	flags.Var(value(&filter.Digest, parseDigest), "digest", "only files with this digest, in `hex`, of any algorithm on record")
 	flags.Var(repeated(&names.Include, parseGlob), "name", "only paths that match this `glob`, as in ingest --include (repeatable)")
-	flags.Var(value(&filter.Format, parseCode), "format", "only files of the format with this `PUID`, such as fmt/353")
+	flags.Var(value(&filter.Format, restrict(parseCode, func(puid string) bool { return strings.Contains(puid, "/") }, "give a PUID, such as fmt/353")), "format", "only files of the format with this `PUID`, such as fmt/353")
 	flags.Var(value(&filter.Finding, parseCode), "finding", "only files with a finding of this `code`")
 	flags.Var(value(&filter.FewerThan, parseUpTo(maxCopies)), "fewer-than", "only files with fewer good copies than this `number`")
 	return command

@@ -106,7 +106,7 @@ func (a *app) describeStatus(ctx context.Context, location string, status query.
 	a.out.line("Catalogue: %s", text(location))
 	s := summaryText{out: a.out, db: a.db}
 	if len(drives)+len(status.Driveless) == 0 {
-		s.next("%s takes in the first drive", s.command("ingest PATH"))
+		s.next("%s takes in a drive", s.command("ingest PATH"))
 		return
 	}
 	describeDrives(ctx, a.out, drives)

@@ -82,6 +82,7 @@ func (s *step) entriesDue() map[entry]int {
 	if s.verb == change && s.decided() {
 		counts[entry{cmp.Or(s.replaced(), s.subject.object), "modification"}]++
 	}
+	counts[entry{s.givenBack(), "metadataModification"}]++
 	return counts
 }
 

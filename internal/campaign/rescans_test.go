@@ -125,12 +125,33 @@ func (s *step) replaced() string {
 	return ""
 }
 
+// givenBack returns the scan that must stand for its frame again, because this run has let the last
+// copy of its re-scan go.
+func (s *step) givenBack() string {
+	hasCopy := func(object string) bool {
+		return slices.ContainsFunc(slices.Collect(maps.Values(s.now.live)), func(row copyRow) bool { return row.object == object })
+	}
+	if s.verb != deaccession || !s.decided() || s.was.superseded(s.subject.object) || hasCopy(s.subject.object) {
+		return ""
+	}
+	earlier := map[string]string{}
+	for old, successor := range s.was.successors {
+		earlier[successor] = old
+	}
+	old := earlier[s.subject.object]
+	for old != "" && !hasCopy(old) {
+		old = earlier[old]
+	}
+	return old
+}
+
 // checkSuccessors lets only an accepted change supersede an object, and only with other bytes.
 func (s *step) checkSuccessors() {
 	want := maps.Clone(s.was.successors)
 	if old := s.was.current(s.subject.object); s.verb == change && s.decided() && !s.wasOn.holds(s.subject.place, s.contents[old]) {
 		want[old] = s.now.live[s.subject.place].object
 	}
+	delete(want, s.givenBack())
 	if !maps.Equal(s.now.successors, want) {
 		s.broken("wrong decision", "the replacements are %v, not %v", s.now.successors, want)
 	}

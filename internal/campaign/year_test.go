@@ -145,7 +145,7 @@ func (y *year) checkResult(s *step) {
 	must(s.t, list.wait(), status.wait())
 	got, verdict := map[problem]bool{}, reportLine{}
 	for p := range s.listedProblems(list) {
-		if p.code == faulty {
+		if p.source = ""; p.code == faulty {
 			p.drive = ""
 		}
 		got[p], verdict.Damaged, verdict.Incomplete = true, verdict.Damaged || p.damage(), true

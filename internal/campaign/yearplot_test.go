@@ -170,9 +170,13 @@ func (y *year) acceptFault() {
 
 func (y *year) deaccession() {
 	if at, found := y.someFrame(anyFrame); found {
-		s := y.copies[at]
-		maps.DeleteFunc(y.copies, func(_ place, held scan) bool { return held == s })
-		y.decide("", []string{s.String()}, "accept", "deaccession", y.nameOf(at), "--all-copies")
+		var about []string
+		name := y.nameOf(at)
+		for _, other := range y.places(func(other place, _ scan) bool { return other.path == at.path }) {
+			about = append(about, y.copies[other].String())
+			delete(y.copies, other)
+		}
+		y.decide("", about, "accept", "deaccession", name, "--all-copies")
 	}
 }
 
@@ -253,14 +257,19 @@ func (y *year) withdraw() {
 	if !found {
 		return
 	}
-	var arrived, replaced []scan
-	rests := false
+	var arrived, back []scan
+	rests, lacking := false, map[string]bool{}
 	for s, state := range y.scans {
-		if s.origin == folder {
-			linked := func(at place) bool { return at.drive != folder && !strings.HasPrefix(at.drive, mirrorPrefix) }
-			arrived, rests = append(arrived, s), rests || state.successor != scan{} || slices.ContainsFunc(y.placesOf(s), linked)
-		} else if state.successor.origin == folder {
-			replaced, rests = append(replaced, s), rests || len(y.placesOf(s)) == 0
+		if s.origin != folder {
+			continue
+		}
+		linked := func(at place) bool { return at.drive != folder && !strings.HasPrefix(at.drive, mirrorPrefix) }
+		arrived, rests = append(arrived, s), rests || state.successor != scan{} || slices.ContainsFunc(y.placesOf(s), linked)
+		if earlier, replaces := y.keptBefore(s); replaces && len(y.placesOf(s)) > 0 {
+			back, rests = append(back, earlier), rests || earlier == scan{}
+			for _, at := range y.placesOf(s) {
+				lacking[at.drive] = at.drive != folder
+			}
 		}
 	}
 	if rests {
@@ -269,11 +278,41 @@ func (y *year) withdraw() {
 	}
 	maps.DeleteFunc(y.copies, func(_ place, s scan) bool { return s.origin == folder })
 	about := y.end(folder, "withdrawn")
-	for _, s := range slices.Concat(arrived, replaced) {
-		y.revise(s, func(state *scanState) { state.successor = scan{} })
+	for s, state := range y.scans {
+		if slices.Contains(back, s) || state.successor.origin == folder {
+			y.revise(s, func(state *scanState) { state.successor = scan{} })
+		}
+	}
+	for _, s := range slices.Concat(arrived, back) {
 		about = append(about, s.String())
 	}
+	// A mirror that had the re-scan now lacks the frame.
+	unfinished := func(mirror string) problem {
+		return problem{code: copyUnfinished, place: place{drive: y.drives[mirror].Name}}
+	}
+	maps.DeleteFunc(lacking, func(_ string, lacks bool) bool { return !lacks })
+	for mirror := range lacking {
+		y.others[unfinished(mirror)] = true
+	}
 	y.decide("", about, "drive", "withdraw", y.drives[folder].Name)
+	for _, mirror := range slices.Sorted(maps.Keys(lacking)) {
+		delete(y.others, unfinished(mirror))
+		y.decide("", []string{mirror}, "accept", "problem", copyUnfinished, "--drive", y.drives[mirror].Name)
+	}
+}
+
+// keptBefore returns the latest of the scans before one that still has a copy, and whether there are any.
+func (y *year) keptBefore(s scan) (kept scan, replaces bool) {
+	for earlier, state := range y.scans {
+		if state.successor != s {
+			continue
+		}
+		if len(y.placesOf(earlier)) == 0 {
+			earlier, _ = y.keptBefore(earlier)
+		}
+		return earlier, true
+	}
+	return scan{}, false
 }
 
 // link ingests a copy of a drive that was made by hand, and then makes its files copies of the drive's.

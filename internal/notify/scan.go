@@ -2,6 +2,7 @@ package notify
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
@@ -83,14 +84,19 @@ func (s *scanner) addCopies(ctx context.Context, d query.Drive) error {
 		if err != nil {
 			return err
 		}
-		add := func(code string, verdict query.Verdict) {
-			s.add(candidate{ofCopy: true, Problem: query.Problem{On: d.Drive, Kind: query.Kind{Verdict: verdict}, Problem: sink.Problem{Code: code, Path: h.Path}}})
+		// A problem that has come back since the last message is news, and the episode tells it apart.
+		add := func(code, episode string, verdict query.Verdict) {
+			s.add(candidate{ofCopy: true, Problem: query.Problem{On: d.Drive, Kind: query.Kind{Verdict: verdict}, Problem: sink.Problem{Code: code, Path: h.Path, Item: episode}}})
 		}
 		if state := string(h.EffectiveState()); !query.IsGood(&h.Copy) {
-			add(state, query.Judge(state))
+			episode := h.Dispute
+			if h.State != sink.OK {
+				episode = fmt.Sprint(h.Good.UnixMicro())
+			}
+			add(state, episode, query.Judge(state))
 		}
 		if h.Failed {
-			add(query.Faulty, query.Verdict{Damaged: true})
+			add(query.Faulty, h.Object.String(), query.Verdict{Damaged: true})
 		}
 	}
 	return nil

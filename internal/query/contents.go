@@ -91,6 +91,12 @@ func loadContents(ctx context.Context, catalogue sink.Catalogue, status Status, 
 			c.Files = append(c.Files, Member{Name: path.Base(listed), State: NotDelivered})
 		}
 	}
+	// A linked drive's earlier record of a file is no frame that was lost.
+	kept := map[string]bool{}
+	for _, m := range c.Files {
+		kept[m.Name] = kept[m.Name] || m.State != string(sink.Retired)
+	}
+	c.Files = slices.DeleteFunc(c.Files, func(m Member) bool { return m.State == string(sink.Retired) && !m.Superseded && kept[m.Name] })
 	natural.Sort(c.Files, func(m Member) string { return m.Name })
 	natural.Sort(c.Folders, func(f sink.Folder) string { return f.Path })
 	return c, err

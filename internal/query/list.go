@@ -20,7 +20,7 @@ type Filter struct {
 	Drives []string
 	// Problems keeps only the copies that are not good, or whose file is faulty.
 	Problems bool
-	// Name judges a copy's path on its drive.
+	// Name judges a copy's path, with and without its drive's name.
 	Name func(path string) bool
 	// Digest is as sink.Finder takes it, Format is a PUID and Finding is a code.
 	Digest, Format, Finding string
@@ -33,9 +33,9 @@ func (f Filter) AsksOfFiles() bool {
 	return f.Digest != "" || f.Format != "" || f.Finding != "" || f.FewerThan > 0
 }
 
-// matches leaves out what a profile cannot tell: the drive's name, and the other copies.
-func (f Filter) matches(p *sink.Profile, c *sink.Copy) bool {
-	return (!f.Problems || p.Failed || !IsGood(c)) && (f.Name == nil || f.Name(c.Path)) &&
+// matches leaves out what a profile cannot tell: the other copies.
+func (f Filter) matches(p *sink.Profile, drive string, c *sink.Copy) bool {
+	return (!f.Problems || p.Failed || !IsGood(c)) && (f.Name == nil || f.Name(c.Path) || f.Name(drive+"/"+c.Path)) &&
 		(f.Format == "" || slices.ContainsFunc(p.Formats, func(format premis.PronomFormat) bool { return format.PUID == f.Format })) &&
 		(f.Finding == "" || slices.ContainsFunc(p.Findings, func(finding premis.Finding) bool { return finding.Code == f.Finding })) &&
 		(f.FewerThan == 0 || p.SupersededBy == uuid.Nil)
@@ -121,7 +121,7 @@ func (l *lister) all(ctx context.Context, d sink.Drive) error {
 func (l *lister) sift(ctx context.Context, profiles iter.Seq2[sink.Profile, error]) error {
 	for p, err := range profiles {
 		for _, c := range p.Copies {
-			if i := slices.IndexFunc(l.drives, func(d sink.Drive) bool { return d.ID == c.Drive }); i >= 0 && l.filter.matches(&p, &c) {
+			if i := slices.IndexFunc(l.drives, func(d sink.Drive) bool { return d.ID == c.Drive }); i >= 0 && l.filter.matches(&p, l.drives[i].Name, &c) {
 				l.pending = append(l.pending, Listed{On: l.drives[i], Holding: sink.Holding{Copy: c, Fixity: p.Fixity}})
 			}
 		}

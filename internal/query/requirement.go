@@ -7,6 +7,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -113,7 +114,11 @@ func (d *Drive) inUncountedParts(ctx context.Context, copies sink.CopyReader) it
 func (r Requirement) lacks(on []*Drive) string {
 	sites := map[string]bool{}
 	for _, d := range on {
-		sites[d.Settings.Site] = true
+		sites[siteOf(d)] = true
+	}
+	// A drive without a site may be at any of the others.
+	if len(sites) > 1 {
+		delete(sites, "")
 	}
 	switch {
 	case len(on) < r.Copies:
@@ -123,6 +128,8 @@ func (r Requirement) lacks(on []*Drive) string {
 	}
 	return ""
 }
+
+func siteOf(d *Drive) string { return strings.ToLower(d.Settings.Site) }
 
 func union(lists ...[]int64) []int64 {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(lists...))))
@@ -203,12 +210,12 @@ func restoring(code string, good, all []*Drive) shortfall {
 func adding(code string, good, all, partners []*Drive) shortfall {
 	source := good[0]
 	unnamed := slices.DeleteFunc(slices.Clone(good), func(d *Drive) bool { return d.Settings.Site != "" })
-	if code == TooFewSites && len(unnamed) > 1 {
+	if code == TooFewSites && len(unnamed) > 0 && len(good) > 1 {
 		d := unnamed[len(unnamed)-1]
-		return shortfall{d.ID, code, "drive set " + page.ShellWord(d.Name) + " --site TEXT", "Drives without a site count as one. Say where this one is kept."}
+		return shortfall{d.ID, code, "drive set " + page.ShellWord(d.Name) + " --site TEXT", "A drive without a site adds none. Say where this one is kept."}
 	}
 	for _, d := range partners {
-		sameSite := slices.ContainsFunc(good, func(g *Drive) bool { return g.Settings.Site == d.Settings.Site })
+		sameSite := slices.ContainsFunc(good, func(g *Drive) bool { return siteOf(g) == siteOf(d) })
 		if d.Settings.Layout != "" && !d.uncounted[""] && !slices.Contains(all, d) && (code == TooFewCopies || !sameSite) {
 			return shortfall{source.ID, code, ReplicateCommand(source.Name, d.Drive), "Bring the drive of copies up to date."}
 		}

@@ -44,6 +44,9 @@ func (p *decider) guardLastCopies(ctx context.Context, d *drives.Drive, leaving 
 		}
 		return err
 	})
+	if count > 0 && force {
+		p.reason += " (" + units.Plural(count, "file") + " lost the last good copy)"
+	}
 	if err != nil || count == 0 || force {
 		return err
 	}

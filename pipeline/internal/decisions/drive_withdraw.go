@@ -75,7 +75,7 @@ func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) (er
 		return nil
 	})
 	if err == nil {
-		err = p.closeEmptied(ctx)
+		err = p.closeEmptied(ctx, query.CopyUnfinished)
 	}
 	if err == nil {
 		err = p.end(ctx, d, sink.DriveWithdrawn)
@@ -139,9 +139,20 @@ func (w *withdrawal) entryFor(ctx context.Context, id uuid.UUID) (*history.Entry
 		// It leaves the delivery's roll, so that exports of that do not have it.
 		e.Places = append(e.Places, sink.Place{ID: id, Parent: w.drive.Entity, Sequence: stored[0].Sequence})
 	}
-	// A re-scan without copies has given its place back already.
-	if file.Related(premis.Supersedes) != "" && w.drive.Settings.Replaces != uuid.Nil && stored[0].SupersededBy == uuid.Nil && len(copies) > 0 {
+	old, _ := uuid.Parse(file.Related(premis.Supersedes)) // it is nil for a first scan
+	if old == uuid.Nil || w.drive.Settings.Replaces == uuid.Nil {
+		return e, nil
+	}
+	// One without copies has given its place back already.
+	if stored[0].SupersededBy == uuid.Nil && len(copies) > 0 {
 		err = w.takeBack(ctx, e, file, id, copies)
+	}
+	if err == nil && !slices.ContainsFunc(e.Revisions, func(o sink.Object) bool { return o.ID == old }) {
+		// No later re-scan may be led to the withdrawn one.
+		var replaced *premis.Object
+		if replaced, err = query.Object(ctx, p.catalogue, old); err == nil && replaced.Related(premis.IsSupersededBy) == id.String() && !w.arrived[old] {
+			e.Reinstate(history.Relative{ID: old, Object: replaced}, id)
+		}
 	}
 	return e, err
 }

@@ -49,8 +49,8 @@ func (p *decider) acceptProblems(ctx context.Context, code string, at query.Subj
 var ofCopies = []string{query.DriveAbsent, query.HardLink, query.CatalogueDamaged, query.LinkDiffers}
 
 // closeEmptied ends those problems of the locked drives whose copies have been let go, and all those
-// of a drive that has no copy left.
-func (p *decider) closeEmptied(ctx context.Context) error {
+// of a drive that has no copy left, except those with some codes.
+func (p *decider) closeEmptied(ctx context.Context, except ...string) error {
 	for _, d := range p.locked {
 		e := p.run.NewEntry()
 		closed, err := p.closeProblems(ctx, e, d, func(open query.Problem) (bool, error) {
@@ -59,7 +59,7 @@ func (p *decider) closeEmptied(ctx context.Context) error {
 			}
 			below, err := drives.HasCopies(ctx, p.catalogue, d.ID, open.Path)
 			at, atErr := query.CopyAt(ctx, p.catalogue, d.ID, open.Path)
-			return !below && at == nil, cmp.Or(err, atErr)
+			return !below && at == nil && !slices.Contains(except, open.Code), cmp.Or(err, atErr)
 		})
 		if e.Drives = []sink.Drive{d.Drive}; err == nil && len(closed) > 0 {
 			err = p.commit(ctx, d.Drive, e)
