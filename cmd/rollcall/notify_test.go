@@ -168,6 +168,16 @@ func TestNoticesTellEachProblemOnceAsItOpensAndCloses(t *testing.T) {
 	})
 }
 
+func TestNoticesTellOfDamageThatComesBackAfterARepair(t *testing.T) {
+	root, n := smallDrive(t, 1, 5), newNotified(t, filepath.Join(t.TempDir(), "catalogue.db"))
+	n.run(0, "ingest", root, "--copy-to", filepath.Join(t.TempDir(), "vault"))
+	spoil(t, root, "00001.tif")
+	n.sweepTells(3, "changed+1-0")
+	n.run(0, "repair")
+	spoil(t, root, "00001.tif")
+	n.sweepTells(3, "changed+1-1")
+}
+
 func TestNoticesTellWhatAnIngestFound(t *testing.T) {
 	catalogues(t, func(t *testing.T, fresh func() string) {
 		root, n := smallDrive(t, 1, 3), newNotified(t, fresh())

@@ -48,6 +48,8 @@ func (s *step) disputeDue(row copyRow) dispute {
 		due.open = due.open || !due.waived
 	case row.object == s.replaced() && due.open:
 		due = dispute{waived: true}
+	case row.object == s.givenBack() && due.waived:
+		due = dispute{open: true}
 	case s.verb == waive && row.object == s.subject.object && due.open && s.decided():
 		due = dispute{waived: true}
 	}
