@@ -162,7 +162,7 @@ func (c *collection) verdict(actions []page.Action) (tone page.Tone, verdict, de
 	case summary.Incomplete && c.status.OnlyLacksCopies():
 		return page.Warning, "Some files have fewer copies or sites than are required.", "No damage is known. " + todo
 	case summary.Incomplete:
-		return page.Warning, "The state of some files is not known.", "No damage is known, but not everything could be read. " + todo
+		return page.Warning, "The state of some files is not known.", "No damage is known, but something has not been read or copied. " + todo
 	case c.total.files == 0:
 		return page.Warning, "The catalogue has no files.", ""
 	case len(actions) > 0:

@@ -74,7 +74,7 @@ func (d *driveState) problems() string {
 
 func (c *collection) copySection() page.Section {
 	s := page.Section{Title: "Copies of each file", Half: true,
-		Notes: []string{"Files, by the number of drives that have a copy with no known problem. A drive that is away does not count."}}
+		Notes: []string{"Files, by the number of drives that have a copy with no known problem. A drive that is unexpectedly away does not count."}}
 	for copies, label := range []string{"No good copy", "One", "Two", "Three or more"} {
 		tone := page.Good
 		if copies == 0 {
