@@ -125,3 +125,30 @@ func TestCopiesOnAnotherDriveAreSeen(t *testing.T) {
 		}
 	})
 }
+
+func TestRetiredCopiesAreFoundByScopeAcrossPages(t *testing.T) {
+	contract(t, func(t *testing.T, f *fixture) {
+		long := fmt.Sprintf("%x", seeded.Bytes(1, 2000))
+		names := []string{"top", "roll2b/1", "roll2/sub/caf\xe9", long + "/a", long + "/b", long + "x/a"}
+		for i := range 1500 {
+			names = append(names, fmt.Sprint("roll2/", i))
+		}
+		batch := f.files(append(names, "roll2/live")...)
+		for i := range names {
+			batch.Copies[i].State = sink.Retired
+		}
+		f.commit(batch)
+		retired := func(scope sink.Scope, path string, want ...string) {
+			t.Helper()
+			got := f.paths(sink.CopyQuery{Retired: true, Scope: scope, Path: path})
+			wantPaths(t, slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))...)
+		}
+		retired(sink.Below, "", names...)
+		retired(sink.InFolder, "", "top")
+		retired(sink.InFolder, "roll2", names[6:]...)
+		retired(sink.Below, "roll2/sub", names[2])
+		retired(sink.Below, long, names[3:5]...)
+		retired(sink.Exactly, names[4], names[4])
+		retired(sink.Exactly, "roll2/live")
+	})
+}

@@ -64,7 +64,7 @@ func openCatalogue(ctx context.Context, address string, create bool) (sink.Catal
 	}
 	catalogue, err := sqlite.Open(ctx, address)
 	if errors.Is(err, sink.ErrNotFound) {
-		err = fmt.Errorf("%w: mount or restore it, name another with --db, or start one with `rollcall ingest PATH`", err)
+		err = fmt.Errorf("%w: start one with `rollcall ingest PATH`, or name another with --db; if there was one, mount or restore it", err)
 	}
 	return catalogue, err
 }
