@@ -22,7 +22,6 @@ type driveFacts struct {
 	driveLine
 	// State is "in use", "shelved", "retired" or "withdrawn".
 	State       string    `json:"state"`
-	Site        string    `json:"site,omitempty"`
 	Every       float64   `json:"everySeconds,omitempty"`
 	NextCheck   time.Time `json:"nextCheck,omitzero"`
 	Added       time.Time `json:"added"`
@@ -37,7 +36,7 @@ type driveFacts struct {
 
 func (a *app) factsOf(d query.Drive, all []sink.Drive) driveFacts {
 	s := d.Settings
-	facts := driveFacts{driveLine: a.driveLineOf(d), State: cmp.Or(string(s.Ended), "in use"), Site: s.Site, Every: query.Interval(d.Drive).Seconds(),
+	facts := driveFacts{driveLine: a.driveLineOf(d), State: cmp.Or(string(s.Ended), "in use"), Every: query.Interval(d.Drive).Seconds(),
 		Added: d.Added, Layout: s.Layout, Policy: s.Standard.PolicyName, Examined: s.Standard.Examined, FormerNames: s.FormerNames}
 	if s.Shelved && s.Ended == "" {
 		facts.State = "shelved"

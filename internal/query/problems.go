@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
-	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -207,9 +206,5 @@ func Grouped(problems []Problem) (groups []Group) {
 
 // Headline says in one line what is wrong, and where.
 func (g Group) Headline() string {
-	line := premis.NameText(g.Subject()) + ": " + g.Message
-	if g.Count > 1 {
-		line += " (and " + units.Count(int64(g.Count-1)) + " more)"
-	}
-	return line
+	return premis.NameText(g.Subject()) + ": " + g.Message + andMore(int64(g.Count))
 }

@@ -55,7 +55,12 @@ func Fault(validity premis.Validity, failed bool) string {
 
 // FaultOf is Fault for a record, whether or not its errors have been accepted.
 func FaultOf(t premis.Technical) string {
-	return Fault(t.Validity, slices.ContainsFunc(t.Findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError }))
+	return Fault(t.Validity, HasError(t.Findings))
+}
+
+// HasError reports whether any finding is an error, accepted or not.
+func HasError(findings []premis.Finding) bool {
+	return slices.ContainsFunc(findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError })
 }
 
 // IsGood reports whether nothing is known against a copy.

@@ -52,7 +52,7 @@ func (a *Analyzer) Describe(f *File) (history.File, job.Result) {
 // StatusOf is the status that a file's validity and findings give it. A fault that
 // has been accepted gives none.
 func StatusOf(t premis.Technical) job.Status {
-	if history.HasError(t.Findings) && !slices.ContainsFunc(t.Findings, premis.Finding.Fails) {
+	if query.HasError(t.Findings) && !slices.ContainsFunc(t.Findings, premis.Finding.Fails) {
 		return job.OK
 	}
 	return cmp.Or(job.Status(query.FaultOf(t)), job.OK)

@@ -43,8 +43,10 @@ func (p *decider) deaccessionFiles(ctx context.Context, s query.Subject, whole b
 			return err
 		}
 	}
-	if copies, err := p.catalogue.CopiesOf(ctx, files...); len(copies) == 0 {
-		return cmp.Or(err, p.deaccessionUnplaced(ctx, s.Object))
+	if copies, err := p.catalogue.CopiesOf(ctx, files...); err != nil {
+		return err
+	} else if len(copies) == 0 {
+		return p.deaccessionUnplaced(ctx, s.Object)
 	}
 	err = p.record(ctx, sink.Drive{}, func(recorder *job.Recorder) error {
 		for _, id := range files {

@@ -27,7 +27,6 @@ const withdrawn = string(sink.DriveWithdrawn)
 type withdrawal struct {
 	by    *decider
 	drive *drives.Drive
-	all   []sink.Drive
 	// files are in the order of the drive, and arrived also has those that a run which was stopped has withdrawn.
 	files   []uuid.UUID
 	arrived map[uuid.UUID]bool
@@ -36,16 +35,17 @@ type withdrawal struct {
 	others map[string]bool
 }
 
-func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) (err error) {
+func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) error {
 	if d.Settings.Ended == sink.DriveWithdrawn {
 		p.run.Remark("Drive %s has been withdrawn already.", d.Name)
 		return nil
 	}
 	w := &withdrawal{by: p, drive: d, arrived: map[uuid.UUID]bool{}, force: force, others: map[string]bool{}}
-	if w.all, err = p.catalogue.Drives(ctx); err != nil {
+	all, err := p.catalogue.Drives(ctx)
+	if err != nil {
 		return err
 	}
-	if later := sink.Delivery(w.all, d.Drive); d.Settings.Replaces == uuid.Nil && len(later) > 1 {
+	if later := sink.Delivery(all, d.Drive); d.Settings.Replaces == uuid.Nil && len(later) > 1 {
 		return fmt.Errorf("drive %s has re-scans for it: withdraw that first", later[len(later)-1].Name)
 	}
 	if err := w.findFiles(ctx); err != nil {
@@ -86,10 +86,13 @@ func (p *decider) withdraw(ctx context.Context, d *drives.Drive, force bool) (er
 
 // findFiles finds those whose first copy is, or was, on the drive. A drive of copies brought none.
 func (w *withdrawal) findFiles(ctx context.Context) error {
+	if w.drive.Settings.Layout != "" {
+		return nil
+	}
 	for _, retired := range []bool{true, false} {
 		err := query.Each(w.by.catalogue.Copies(ctx, sink.CopyQuery{Drive: w.drive.ID, Retired: retired}), func(h *sink.Holding) error {
 			records, err := w.by.catalogue.Records(ctx, h.Object)
-			if err == nil && w.drive.Settings.Layout == "" && records[0].Copies[0].Drive == w.drive.ID && !w.arrived[h.Object] {
+			if err == nil && records[0].Copies[0].Drive == w.drive.ID && !w.arrived[h.Object] {
 				w.arrived[h.Object] = true
 				if !slices.ContainsFunc(records[0].Events, custody.IsWithdrawal) {
 					w.files = append(w.files, h.Object)

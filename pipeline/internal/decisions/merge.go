@@ -57,7 +57,7 @@ func (p *decider) mergeFaults(ctx context.Context, e *history.Entry, from uuid.U
 		return err
 	case old.Related(premis.Supersedes) != "":
 		return errIsRescan
-	case !history.HasError(old.Technical().Findings) || into.SupersededBy != uuid.Nil:
+	case !query.HasError(old.Technical().Findings) || into.SupersededBy != uuid.Nil:
 		return nil
 	}
 	kept, err := query.Object(ctx, p.catalogue, into.Object)

@@ -47,11 +47,9 @@ func holdsSample(ctx context.Context, run *job.Run, d sink.Drive, v storage.Volu
 }
 
 func holdsBytes(ctx context.Context, run *job.Run, v storage.Volume, h sink.Holding) (same bool, err error) {
-	expected := digests.Of(h.Fixity)
 	err = run.Pool.Do(ctx, v.Device(), func(slot *stream.Slot) error {
-		read, err := slot.Read(ctx, stream.Request{Volume: v, Path: h.Path, Algorithms: digests.Cheapest(expected)})
-		compared, mismatch := read.Digests.Compare(expected)
-		same = err == nil && compared != 0 && mismatch == nil
+		read, err := slot.Read(ctx, stream.Request{Volume: v, Path: h.Path, Algorithms: digests.Cheapest(digests.Of(h.Fixity))})
+		same = err == nil && digests.Match(read.Digests, h.Fixity)
 		return ctx.Err()
 	})
 	return same, err

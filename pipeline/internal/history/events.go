@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"runtime"
-	"slices"
 	"strings"
 
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/identify"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -86,7 +86,7 @@ func (e *Entry) Validated(object uuid.UUID, validations ...Validation) {
 	for _, v := range validations {
 		outcome := premis.Success
 		switch {
-		case v.Validity.Damaged() || HasError(v.Findings):
+		case v.Validity.Damaged() || query.HasError(v.Findings):
 			outcome = premis.Failure
 		case v.Validity == premis.Unchecked || v.Doubtful:
 			outcome = premis.Warning
@@ -102,9 +102,4 @@ func (e *Entry) Validated(object uuid.UUID, validations ...Validation) {
 		}
 		e.Event(object, event)
 	}
-}
-
-// HasError reports whether any finding fails its file.
-func HasError(findings []premis.Finding) bool {
-	return slices.ContainsFunc(findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError })
 }
