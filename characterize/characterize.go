@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -17,7 +18,17 @@ import (
 type Options struct {
 	// Deep decodes the image data as well as checking the structure around it.
 	Deep bool
+	// Zeros, if set, has been given every byte of the file. The data that long runs of zeros
+	// touch is then decoded even without Deep.
+	Zeros *ZeroScan
 }
+
+// ZeroScan finds the long runs of zeros that an interrupted copy or a bad block leaves. Its zero
+// value is ready for a file's first byte.
+type ZeroScan struct{ scan zeros.Scan }
+
+// Write takes the next bytes of the file. It never fails.
+func (z *ZeroScan) Write(p []byte) (int, error) { return z.scan.Write(p) }
 
 // Result is what was learned about one file.
 type Result struct {
@@ -45,7 +56,11 @@ type Bitstream struct {
 // a context that ended, and then there is no verdict. File is safe for concurrent use.
 func File(ctx context.Context, name string, r io.ReaderAt, size int64, opts Options) (Result, error) {
 	source := &guardedReader{ctx: ctx, r: r, size: size}
-	kind, report, err := examine(ctx, name, probe.Source{ReaderAt: source, Size: size, Deep: opts.Deep})
+	src := probe.Source{ReaderAt: source, Size: size, Deep: opts.Deep}
+	if opts.Zeros != nil {
+		src.Zeros = opts.Zeros.scan.Map()
+	}
+	kind, report, err := examine(ctx, name, src)
 	if failure := source.failure(); failure != nil {
 		err = failure
 	}

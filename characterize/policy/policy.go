@@ -12,6 +12,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/internal/litter"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -110,17 +111,15 @@ func (l *findingList) add(code string, severity premis.Severity, format string, 
 	}
 }
 
-// isSystemFile reports whether an operating system, and not the vendor, put a file on the drive.
+// isSystemFile reports whether a system, and not the vendor, put a file on the drive. Beyond litter,
+// that is so of a few files which an ingest records.
 func isSystemFile(name string) bool {
 	for part := range strings.SplitSeq(strings.ToLower(name), "/") {
-		switch part {
-		case "thumbs.db", "ehthumbs.db", "desktop.ini", "autorun.inf", ".ds_store", ".volumeicon.icns",
-			"system volume information", "$recycle.bin", "recycler", "__macosx", "@eadir",
-			".spotlight-v100", ".fseventsd", ".trashes", ".temporaryitems":
+		if litter.Is(part) || part == "autorun.inf" || part == ".volumeicon.icns" || part == "__macosx" {
 			return true
 		}
 	}
-	return strings.HasPrefix(path.Base(name), "._")
+	return false
 }
 
 // isSidecar reports whether a name is that of a note, a checksum list or metadata.

@@ -9,6 +9,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -18,6 +19,8 @@ type Source struct {
 	Size int64
 	// Deep asks for the content to be decoded, not only its structure.
 	Deep bool
+	// Zeros is where the source has long runs of zeros. It is empty for an embedded source.
+	Zeros zeros.Map
 	// Embedded characterizes an image found inside this source. Its report is Unchecked
 	// when the bytes are in no format that we read.
 	Embedded func(r io.ReaderAt, size int64) (*Report, error)

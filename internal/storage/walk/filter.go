@@ -15,21 +15,6 @@ func isOwn(name string) bool {
 	return name == storage.Staging || name == storage.Quarantine || name == storage.Replaced
 }
 
-// litter is what operating systems leave on a drive, in lower case. docs/commands.md lists it.
-var litter = []string{
-	".ds_store", ".spotlight-v100", ".fseventsd", ".trashes", ".temporaryitems", ".documentrevisions-v100", ".apdisk",
-	"thumbs.db", "ehthumbs.db", "desktop.ini", "system volume information", "$recycle.bin", "recycler", "lost+found",
-}
-
-var litterPrefixes = []string{"._", ".trash-"}
-
-// IsLitter reports whether a file or folder name is an operating system's leftover.
-func IsLitter(name string) bool {
-	name = strings.ToLower(name)
-	return slices.Contains(litter, name) ||
-		slices.ContainsFunc(litterPrefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
-}
-
 // Filter chooses files. A glob without a slash is tried on each name in a path, and one with
 // a slash on the path from the top; ** crosses folders, and a match on a folder holds for all in it.
 type Filter struct {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/litter"
 	"github.com/rollcall-archive/rollcall/internal/natural"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 )
@@ -37,7 +38,7 @@ type Reason int
 // The reasons.
 const (
 	Special  Reason = iota // a link, pipe, socket or device
-	Litter                 // see IsLitter
+	Litter                 // see litter.Is
 	Excluded               // by the filter's globs
 	Own                    // one of rollcall's own folders
 )
@@ -56,7 +57,7 @@ func (f *Folder) Shown() string { return cmp.Or(f.Path, ".") }
 // IsEmpty reports whether a volume holds only litter, as a mount point without its drive does.
 func IsEmpty(v storage.Volume) (bool, error) {
 	listing, err := v.List("")
-	used := slices.ContainsFunc(listing.Entries, func(e storage.Entry) bool { return !IsLitter(e.Name) && !isOwn(e.Name) })
+	used := slices.ContainsFunc(listing.Entries, func(e storage.Entry) bool { return !litter.Is(e.Name) && !isOwn(e.Name) })
 	return !used, err
 }
 
@@ -106,7 +107,7 @@ func read(v storage.Volume, filter Filter, at string, included bool) *Folder {
 		switch {
 		case at == "" && isOwn(name):
 			skip(Own)
-		case !filter.KeepLitter && IsLitter(name):
+		case !filter.KeepLitter && litter.Is(name):
 			skip(Litter)
 		case len(filter.Exclude) > 0 && matchesAny(filter.Exclude, f.Join(name), name):
 			skip(Excluded)

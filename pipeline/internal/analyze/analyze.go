@@ -90,11 +90,13 @@ func (a *Analyzer) read(ctx context.Context, slot *stream.Slot, request stream.R
 	f := &File{Path: request.Path, volume: request.Volume}
 	f.identified.engine = a.Signatures.Describe()
 	var scan *pronom.Scan
-	if a.Siegfried == nil || a.Both {
-		request.Tap = func(size int64) io.Writer {
-			scan = a.Signatures.NewScan(f.Path, size)
-			return scan
+	var zeros characterize.ZeroScan
+	request.Tap = func(size int64) io.Writer {
+		if a.Siegfried != nil && !a.Both {
+			return &zeros
 		}
+		scan = a.Signatures.NewScan(f.Path, size)
+		return io.MultiWriter(&zeros, scan)
 	}
 	request.Progress = a.run.BytesRead()
 	request.Then = func(r io.ReaderAt, size int64) (err error) {
@@ -108,7 +110,7 @@ func (a *Analyzer) read(ctx context.Context, slot *stream.Slot, request stream.R
 		if err != nil || !parse {
 			return err
 		}
-		if f.character, err = characterize.File(ctx, f.Path, r, size, characterize.Options{Deep: a.Deep}); err != nil {
+		if f.character, err = characterize.File(ctx, f.Path, r, size, characterize.Options{Deep: a.Deep, Zeros: &zeros}); err != nil {
 			return err
 		}
 		f.verdicts, err = a.validate(ctx, f)

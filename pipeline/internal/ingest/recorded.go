@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/rollcall-archive/rollcall/internal/litter"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
@@ -155,7 +156,7 @@ func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, l
 
 // shouldBeThere reports whether a recorded name that the walk did not choose is thereby missing.
 func (in *Ingest) shouldBeThere(folder *walk.Folder, name string) bool {
-	return folder.Err == nil && (in.source.Options.Filter.KeepLitter || !walk.IsLitter(name))
+	return folder.Err == nil && (in.source.Options.Filter.KeepLitter || !litter.Is(name))
 }
 
 func (in *Ingest) absentFolder(ctx context.Context, path string) error {
