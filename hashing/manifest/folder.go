@@ -1,13 +1,8 @@
 package manifest
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
-	"maps"
 	"path"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/listfile"
@@ -65,8 +60,7 @@ func (r *reader) readFolder(dir string) error {
 	return nil
 }
 
-// readIfList reads a file whose name says that it is a list. One whose name merely allows
-// that is read on trial, and counts only if it has entries.
+// readIfList reads a file if it is a list, and reports whether it is.
 func (r *reader) readIfList(s listDir, name string, kind tree.Kind) bool {
 	dir, file := path.Split(name)
 	certain, possible := classify(file, dir == r.scope)
@@ -84,75 +78,18 @@ func (r *reader) readIfList(s listDir, name string, kind tree.Kind) bool {
 		r.add(place{source: src.name}, Incomplete, "unreadable", "the list was not read: it is a symbolic link, a pipe or a device")
 		return true
 	}
-	start, sources, before := len(r.Entries), len(r.Sources), r.problems
-	if !certain {
-		before.counts = maps.Clone(r.counts)
-	}
-	_, err := r.parse(src)
-	if !certain && !isUnreadable(err) && !slices.ContainsFunc(r.Entries[start:], hasDefiniteDigest) {
-		r.Entries, r.Sources, r.problems = r.Entries[:start], r.Sources[:sources], before
+	if !certain && !holdsList(src.osPath, listfile.Input{Encoding: r.encoding, Algorithm: r.algorithm}) {
 		if hintsAtDigests(file) {
 			r.add(place{source: src.name}, Warning, "not-a-list", "despite its name, the file has no entry that rollcall can read: check it alone to see why")
 		}
 		return false
 	}
-	if err != nil {
+	start := len(r.Entries)
+	if _, err := r.parse(src); err != nil {
 		r.add(place{source: src.name}, Incomplete, "unreadable", "%v", err)
 	} else if len(r.Entries) == start {
 		r.add(place{source: src.name}, Incomplete, "empty-list", "the list has no entries")
 	}
 	r.locate(src, start)
 	return true
-}
-
-// hasDefiniteDigest rules out the short numbers and stray digests that any text may hold.
-func hasDefiniteDigest(e Entry) bool {
-	for c := range e.eachClaim() {
-		if e.Name != "" && (c.Stated || c.Digits >= 32) {
-			return true
-		}
-	}
-	return false
-}
-
-// classify judges a file by its name. Below the top folder, text is tried only if its name
-// hints at digests, for a roll may have an OCR text for each frame.
-func classify(name string, atTop bool) (certain, possible bool) {
-	if strings.HasPrefix(name, "._") {
-		return false, false // macOS's resource fork of a list
-	}
-	lower := strings.ToLower(name)
-	if isListExtension(strings.TrimSuffix(lower, ".txt")) {
-		return true, true
-	}
-	extension := filepath.Ext(lower)
-	if !slices.Contains([]string{"", ".txt", ".csv", ".tsv", ".lst", ".log"}, extension) {
-		return false, false
-	}
-	stem := strings.TrimSuffix(lower, extension)
-	namesAlgorithm := len(listfile.ByFileName(stem)) > 0
-	if isListStem(stem) || namesAlgorithm && strings.HasSuffix(strings.TrimSuffix(stem, "s"), "sum") {
-		return true, true
-	}
-	return false, atTop || hintsAtDigests(stem) || strings.Contains(stem, "manifest")
-}
-
-func hintsAtDigests(name string) bool {
-	return len(listfile.ByFileName(name)) > 0 || slices.ContainsFunc([]string{"checksum", "sums", "hash", "digest", "fixity"}, func(hint string) bool {
-		return strings.Contains(strings.ToLower(name), hint)
-	})
-}
-
-func isListStem(stem string) bool {
-	return slices.Contains([]string{"checksums", "checksum", "hashes"}, strings.ToLower(stem))
-}
-
-func isListExtension(name string) bool {
-	_, namesAlgorithm := listfile.ByExtension(name)
-	return namesAlgorithm || slices.Contains([]string{".exf", ".hash", ".hashdeep", ".mhl", ".sha", ".checksum", ".checksums"}, strings.ToLower(path.Ext(name)))
-}
-
-func isUnreadable(err error) bool {
-	_, ok := errors.AsType[*fs.PathError](err)
-	return ok
 }

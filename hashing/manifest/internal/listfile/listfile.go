@@ -49,6 +49,9 @@ type Input struct {
 	Algorithm Method
 	Record    func(Record)
 	Fault     func(Fault)
+
+	// done, if set, ends the reading early.
+	done func() bool
 }
 
 // maxPreamble is how many lines that mean nothing may precede the first entry.
@@ -88,7 +91,7 @@ func Parse(r io.Reader, in Input) (string, error) {
 	if in.Algorithm.Stated {
 		p.userHints = []Method{in.Algorithm}
 	}
-	for lines.Scan() {
+	for (in.done == nil || !in.done()) && lines.Scan() {
 		if lines.Line() == 1 && isXML(lines.Text()) {
 			return "ASC MHL", p.parseMHL()
 		}
