@@ -96,7 +96,7 @@ linters:
           deny: *the-rest
         query:
           list-mode: lax
-          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "${config-path}/internal/notify/**", "!$test"]
+          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "${config-path}/internal/notify/**", "${config-path}/internal/listrounds/**", "!$test"]
           allow:
             - github.com/rollcall-archive/rollcall/sink$
             - github.com/rollcall-archive/rollcall/premis
@@ -108,6 +108,7 @@ linters:
           allow:
             - github.com/rollcall-archive/rollcall/internal/storage
             - github.com/rollcall-archive/rollcall/internal/natural
+            - github.com/rollcall-archive/rollcall/internal/litter
             - github.com/rollcall-archive/rollcall/internal/mounts
           deny: *the-rest
         # What the catalogue says does not depend on what is mounted.
@@ -200,7 +201,7 @@ linters:
             - pkg: os$
         internal:
           list-mode: lax
-          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**", "!${config-path}/internal/notify/**"]
+          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**", "!${config-path}/internal/notify/**", "!${config-path}/internal/listrounds/**"]
           allow:
             - github.com/rollcall-archive/rollcall/internal
           deny: *the-rest

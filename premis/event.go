@@ -152,7 +152,7 @@ type Detail struct {
 	// ExpectedDigest is what MessageDigest should have been, according to Originator.
 	ExpectedDigest string `json:"expectedDigest,omitempty"`
 	Originator     string `json:"messageDigestOriginator,omitempty"`
-	// Signatures is the PRONOM release behind a format identification.
+	// Signatures is the PRONOM release behind a format identification, or the database behind a virus check.
 	Signatures string `json:"signatureRelease,omitempty"`
 	// Other and Foreign are what an imported record had here besides, as JSON or as XML.
 	Other   json.RawMessage `json:"other,omitempty"`

@@ -6,31 +6,26 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/internal/listrounds"
 )
 
 // Undelivered yields the files that a vendor's list had and a drive had not, unless they have
-// arrived since or were written off. Each is a failed check on the drive's entity, whose
-// detail has the status "missing" and the path as its source.
+// arrived since, were written off, or were only in a list that has been withdrawn. Each is a failed
+// check on the drive's entity, whose detail has the status "missing" and the path as its source.
 func Undelivered(ctx context.Context, c Catalogue, d Drive) iter.Seq2[string, error] {
 	return func(yield func(string, error) bool) {
 		if d.Settings.Ended == DriveWithdrawn {
 			return
 		}
-		seen := map[string]bool{}
-		for event, err := range c.Failures(ctx, d.Entity) {
-			if err != nil {
-				yield("", err)
-				return
-			}
-			if len(event.Details) == 0 || event.Type != premis.FixityCheck || event.Details[0].Extension.Status != string(Missing) {
+		history, err := listrounds.Read(c.Failures(ctx, d.Entity))
+		if err != nil {
+			yield("", err)
+			return
+		}
+		for _, path := range history.Missing {
+			if slices.Contains(d.Settings.WrittenOff, path) {
 				continue
 			}
-			path := event.Details[0].Extension.Source
-			if seen[path] || slices.Contains(d.Settings.WrittenOff, path) {
-				continue
-			}
-			seen[path] = true
 			if arrived, err := HasArrived(ctx, c, d, path); !arrived && (!yield(path, err) || err != nil) {
 				return
 			}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rollcall-archive/rollcall/internal/clamtest"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
 )
@@ -72,11 +73,13 @@ var adviceCases = []adviceCase{
 	{code: query.FileUnreadable, provoke: "chmod 0 A/$F; rollcall ingest A", byHand: "chmod 644 A/$F"},
 	{code: query.SourceUnreadable, provoke: `printf 'source,destination\nlate,V\n' >batch.csv; rollcall ingest --batch batch.csv`, byHand: "mv A late"},
 	{code: query.BagInvalid, provoke: "bag; echo 'Payload-Oxum: 9.1' >B/bag-info.txt; rollcall ingest B", byHand: "echo 'Payload-Oxum: 4.1' >B/bag-info.txt"},
-	{code: query.ListMismatch, provoke: `echo x >A/Thumbs.db; echo "$abc  Thumbs.db" >list.md5; rollcall ingest A --manifest list.md5`, byHand: "echo abc >A/Thumbs.db"},
+	{code: query.ListMismatch, provoke: `mkdir A/.rollcall-damaged; echo x >A/.rollcall-damaged/a; echo "$abc  .rollcall-damaged/a" >list.md5
+		rollcall ingest A --manifest list.md5`, byHand: "echo abc >A/.rollcall-damaged/a"},
 	{code: query.ListUnreadable, provoke: `echo abc >A/a; printf "$abc  a\n0bee89b07a248e27c83fc3d5951  b\n" >list.md5; rollcall ingest A --manifest list.md5`,
 		byHand: `echo "$abc  a" >list.md5`},
 	{code: query.NotValidated, provoke: `echo 'include = ["*.jp2"]' >p.toml; echo 'min_ppi = 300' >>p.toml; rollcall ingest A --policy p.toml`,
 		byHand: `printf 'min_ppi = 300\nmeasured_on = "page"\n' >p.toml`, fillIn: []string{"POLICY", "p.toml"}},
+	{code: query.NotScanned, provoke: "echo 'LocalSocket gone' >clamd.conf; rollcall ingest A --virus-scan --clamd clamd.conf", byHand: `cp "$CLAMD" clamd.conf`},
 	{code: query.CatalogueDamaged, provoke: "echo abc >A/a; rollcall ingest A --hash md5,sha256",
 		tamper:  "UPDATE objects SET premis = replace(premis, 'edeaaff3f1774ad2', '0000000000000000')",
 		restore: "UPDATE objects SET premis = replace(premis, '\"0000000000000000', '\"edeaaff3f1774ad2')"},
@@ -114,6 +117,9 @@ func (c adviceCase) run(t *testing.T) {
 	folder, db := t.TempDir(), filepath.Join(t.TempDir(), "catalogue.db")
 	p := newProgram(t, db)
 	p.env = append(p.env, "XDG_CONFIG_HOME="+folder)
+	if c.code == query.NotScanned {
+		p.env = append(p.env, "CLAMD="+clamtest.Start(t).Config)
+	}
 	shell := func(script string) {
 		command := exec.Command("sh", "-c", shellPrelude+script)
 		command.Dir, command.Env = folder, p.env

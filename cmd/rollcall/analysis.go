@@ -25,7 +25,7 @@ type analysisFlags struct {
 	algorithms                 hashing.Set
 	identifier, signatures, sf string
 	policy                     string
-	deep                       bool
+	deep, virusScan            bool
 	validators                 []string
 	validatorLimit             time.Duration
 }
@@ -42,6 +42,7 @@ func (f *analysisFlags) add(command *cobra.Command) {
 	flags := command.Flags()
 	flags.Var(value(&f.algorithms, hashing.ParseSet).withDefault(hashing.Default.String()), "hash", "`list` of digests from "+hashing.All.String())
 	flags.BoolVar(&f.deep, "deep", false, "decode the image data too, and look for blank frames")
+	flags.BoolVar(&f.virusScan, "virus-scan", false, "have ClamAV's clamd scan each file, from the same read")
 	flags.StringVar(&f.policy, "policy", "", "acceptance policy: a TOML `file`, or one of "+strings.Join(policy.Names(), ", "))
 	flags.Var(value(&f.validators, parseValidators), "validator", "`list` of outside validators to run, from "+strings.Join(validator.Names(), ","))
 	flags.Var(value(&f.validatorLimit, parseLimit).withDefault("5m"), "validator-timeout", "`time` that a validator may take over one file")
@@ -86,7 +87,7 @@ func loadSignatures(folder string) (*pronom.Engine, error) {
 
 // load opens the engines, policy and validators, and says which are in use.
 func (f *analysisFlags) load(ctx context.Context, out *console) (analysis pipeline.Analysis, err error) {
-	analysis = pipeline.Analysis{Algorithms: f.algorithms, Deep: f.deep, Both: f.identifier == "both"}
+	analysis = pipeline.Analysis{Algorithms: f.algorithms, Deep: f.deep, VirusScan: f.virusScan, Both: f.identifier == "both"}
 	if f.policy != "" {
 		if analysis.Policy, err = policy.Load(f.policy); err != nil {
 			return analysis, err

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/internal/clamtest"
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
 	"github.com/rollcall-archive/rollcall/pipeline"
@@ -97,6 +98,27 @@ func TestThreeWorkersSurviveAKillAndARestart(t *testing.T) {
 	for _, w := range workers {
 		check(t, w.Process.Signal(syscall.SIGTERM))
 		w.ends(t, exitInterrupted)
+	}
+}
+
+func TestADistributedIngestValidatesBagsAndScansForViruses(t *testing.T) {
+	t.Parallel()
+	root, daemon := smallDrive(t, 1, 5), clamtest.Start(t)
+	check(t, os.MkdirAll(filepath.Join(root, "box", "data"), 0o755))
+	for name, text := range map[string]string{
+		"infected.txt":         clamtest.Pattern,
+		"box/bagit.txt":        "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n",
+		"box/manifest-md5.txt": "0bee89b07a248e27c83fc3d5951213c1  data/a.txt\n", // from md5sum, for "abc\n"
+		"box/data/a.txt":       "abd\n",
+	} {
+		check(t, os.WriteFile(filepath.Join(root, name), []byte(text), 0o644))
+	}
+	db := pgtest.Shared(t).NewDatabase(t)
+	p := newProgram(t, db)
+	p.startWorker(root, "--clamd", daemon.Config)
+	got := summaryIn(t, string(p.run(exitDamage, "ingest", root, "--virus-scan", "--clamd", daemon.Config, "--distribute", "--json")))
+	if checks := count(t, db, "events WHERE type = 'virusCheck'"); got.Changed != 1 || got.Rejected != 1 || got.Unchecked != 0 || int64(checks) != got.Files {
+		t.Errorf("%d virus checks, and %+v", checks, got)
 	}
 }
 

@@ -50,9 +50,11 @@ that one whose size or time differs is checked against its record.`,
 	flags.Var(value(&c.options.Replaces, parseWords), "replaces", "PATH has re-scans and late frames for the drive of this `name`, at the same paths")
 	flags.BoolVar(&c.options.Force, "force", false, "take re-scans even if they are worse than what they replace")
 	c.analysis.add(command)
+	clamdFlag(command, &c.options.Options)
 	filterFlags(command, &c.options.Filter)
 	flags.StringVar(&c.options.Manifest.Path, "manifest", "", "compare with the vendor's checksum `list`, or with the lists and sidecars in a folder; a bag needs no flag")
 	flags.Var(value(&c.options.Manifest.Originator, parseWords), "vendor", "`name` of whoever made the list, for the record")
+	flags.BoolVar(&c.options.Manifest.Replace, "replace-list", false, "withdraw the drive's earlier lists as wrong, with all that only they objected to")
 	listFlags(command, &c.options.Manifest)
 	flags.StringVar(&c.options.CopyTo.Root, "copy-to", "", "write a verified copy of each file to this `folder`, from the same read")
 	flags.Var(value(&c.options.CopyTo.Name, parseDriveName), "as", "drive `name` for that folder (default: its last element, and the one before it if that is taken)")
@@ -70,6 +72,12 @@ func (c *ingestCommand) run(ctx context.Context, args []string) error {
 	if to := c.options.CopyTo; to.Root == "" && c.batch == "" && (to.Name != "" || to.Layout != "") {
 		return usagef("--as and --layout need --copy-to")
 	}
+	if c.options.Clamd != "" && !c.analysis.virusScan && c.options.Replaces == "" {
+		return usagef("--clamd needs --virus-scan")
+	}
+	if list := c.options.Manifest; list.Replace && list.Path == "" {
+		return usagef("--replace-list needs --manifest, with the right list or the folder of a bag")
+	}
 	transfers, err := c.transfers(args)
 	if err != nil {
 		return err
@@ -78,6 +86,9 @@ func (c *ingestCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	c.complete(&c.options.Options)
+	if c.options.Manifest.Replace {
+		c.options.Operator = cmp.Or(c.options.Operator, loginName()) // a decision names its author
+	}
 	if c.options.Analysis, err = c.analysis.load(ctx, c.out); err != nil {
 		return err
 	}

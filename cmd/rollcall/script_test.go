@@ -14,6 +14,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/rogpeppe/go-internal/txtar"
 
+	"github.com/rollcall-archive/rollcall/internal/clamtest"
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
 	"github.com/rollcall-archive/rollcall/internal/sampledrive"
 )
@@ -84,16 +85,20 @@ func runScripts(t *testing.T, folder string, fresh func() string) {
 		Setup: func(env *testscript.Env) error {
 			env.Vars = append(env.Vars, isolated(filepath.Join(env.WorkDir, "home"))...)
 			env.Vars = append(env.Vars, "ROLLCALL_DB="+fresh(), "OTHER_DB="+fresh(), "CORPUS="+os.Getenv("ROLLCALL_CORPUS"))
+			env.Values[testKey{}] = t
 			return nil
 		},
 		Condition: func(name string) (bool, error) {
+			if name == "clamd" {
+				return clamtest.Program() != "", nil
+			}
 			if name != "corpus" {
 				return false, errors.New("unknown condition " + name)
 			}
 			return os.Getenv("ROLLCALL_CORPUS") != "", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": exits, "mkdrive": mkdrive, "rot": rot, "cut": cut,
+			"exits": exits, "mkdrive": mkdrive, "rot": rot, "cut": cut, "clamd": startClamd,
 		},
 	})
 }
@@ -135,6 +140,15 @@ func rot(ts *testscript.TestScript, _ bool, args []string) {
 // cut FILE SIZE truncates a file.
 func cut(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(number(ts, args[1]))))
+}
+
+type testKey struct{}
+
+// clamd NAME RELEASE [SETTING...] starts a daemon, and sets $NAME to its configuration.
+func startClamd(ts *testscript.TestScript, _ bool, args []string) {
+	d := clamtest.StartRelease(ts.Value(testKey{}).(*testing.T), number(ts, args[1]), args[2:]...)
+	ts.Defer(d.Stop)
+	ts.Setenv(args[0], d.Config)
 }
 
 // program runs rollcall on one catalogue, for tests that a script cannot express.

@@ -25,6 +25,7 @@ const (
 	ListMismatch     = "list-mismatch"
 	ListUnreadable   = "list-unreadable"
 	NotValidated     = "not-validated"
+	NotScanned       = "not-scanned"
 	CatalogueDamaged = "catalogue-damaged"
 	SameFolder       = "same-folder"
 	HardLink         = "hard-link"
@@ -61,7 +62,7 @@ var (
 )
 
 const (
-	askVendor = "Get the right files or list from the vendor."
+	askVendor = "Get the right files or list from the vendor. A list under another name needs --replace-list."
 	readable  = "Check the disk, its cable and the permissions."
 )
 
@@ -86,6 +87,12 @@ var Kinds = map[string]Kind{
 	ListUnreadable:   {incomplete, ForGood, askVendor, compareAgain},
 	NotValidated: {incomplete, Once, "Install the validator, give it more time, or correct the policy.", func(d sink.Drive, p sink.Problem) string {
 		return strings.TrimSpace(ingestAgain(d, p) + " " + p.Source)
+	}},
+	NotScanned: {incomplete, Once, "Start clamd, or raise its limits.", func(d sink.Drive, p sink.Problem) string {
+		if p.Item == "" {
+			return ingestAgain(d, p) + " --virus-scan"
+		}
+		return ingestAgain(d, p) + " --virus-scan --clamd " + page.ShellWord(p.Item)
 	}},
 	CatalogueDamaged: {incomplete, ForGood, "The file is sound. See what rollcall audit finds, and restore the catalogue from a backup.", verifyAgain},
 	SameFolder: {incomplete, ForGood, "Let this name go, which deletes no file. Then ingest the other drive again.", func(d sink.Drive, _ sink.Problem) string {

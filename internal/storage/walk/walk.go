@@ -123,3 +123,19 @@ func read(v storage.Volume, filter Filter, at string, included bool) *Folder {
 	}
 	return f
 }
+
+// DropLitter leaves out the litter of a folder that was read with KeepLitter, apart from the paths
+// that keep chooses. Tree does not enter a folder that has been dropped.
+func (f *Folder) DropLitter(keep func(path string, isFolder bool) bool) {
+	within := litter.InPath(f.Path)
+	drop := func(names []string, areFolders bool) []string {
+		return slices.DeleteFunc(names, func(name string) bool {
+			dropped := (within || litter.Is(name)) && !keep(f.Join(name), areFolders)
+			if dropped {
+				f.Skipped = append(f.Skipped, Skipped{Name: name, Reason: Litter})
+			}
+			return dropped
+		})
+	}
+	f.Files, f.Folders = drop(f.Files, false), drop(f.Folders, true)
+}

@@ -16,6 +16,7 @@ import (
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/identify/pronom"
 	"github.com/rollcall-archive/rollcall/identify/siegfried"
+	"github.com/rollcall-archive/rollcall/internal/clamd"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
@@ -38,6 +39,9 @@ type Analysis struct {
 	// installed: a file that only they could have judged is Unchecked.
 	Validators       []*validator.Tool
 	AbsentValidators []string
+	// VirusScan streams each file to the clamd of Options.Clamd. A file that it gives no verdict
+	// on is Unchecked.
+	VirusScan bool
 
 	// inherited is set if the policy is a delivery's, which need not apply to its re-scans.
 	inherited bool
@@ -47,6 +51,8 @@ type Analysis struct {
 type Analyzer struct {
 	Analysis
 	run *job.Run
+	// scanner is nil without a virus scan.
+	scanner *scanner
 	// outsidePolicy and underPolicy count the files that the policy left out, and applied to.
 	outsidePolicy, underPolicy atomic.Int64
 }
@@ -60,6 +66,7 @@ type File struct {
 	identified identification
 	character  characterize.Result
 	verdicts   []verdict
+	scanned    *clamd.Verdict
 }
 
 var coreSet = sync.OnceValues(pronom.Core)
@@ -73,7 +80,11 @@ func New(run *job.Run, analysis Analysis) (a *Analyzer, err error) {
 	if analysis.Signatures == nil {
 		analysis.Signatures, err = coreSet()
 	}
-	return &Analyzer{Analysis: analysis, run: run}, err
+	a = &Analyzer{Analysis: analysis, run: run}
+	if analysis.VirusScan {
+		a.scanner = newScanner(run)
+	}
+	return a, err
 }
 
 // Examine makes the one pass over a file, and then characterizes and validates it.
@@ -116,10 +127,16 @@ func (a *Analyzer) read(ctx context.Context, slot *stream.Slot, request stream.R
 		f.verdicts, err = a.validate(ctx, f)
 		return err
 	}
+	viruses := a.scanner.tee(ctx, &request)
+	defer viruses.close()
 	var err error
 	f.Read, err = slot.Read(ctx, request)
 	if scan != nil {
 		scan.Close()
+	}
+	if err == nil && viruses != nil {
+		f.scanned = viruses.finish()
+		err = ctx.Err() // an interrupt is no failure of the daemon
 	}
 	return f, err
 }

@@ -50,6 +50,8 @@ func HoldTo(ctx context.Context, a Analysis, s sink.Standard) (_ Analysis, err e
 	for _, name := range s.Examined {
 		if name == deep {
 			a.Deep = true
+		} else if name == virusScan {
+			a.VirusScan = true
 		} else if !slices.Contains(a.validatorNames(), name) {
 			tool, err := validator.Open(ctx, name, DefaultValidatorLimit)
 			if a, err = WithValidator(a, name, tool, err); err != nil {
@@ -82,7 +84,7 @@ func WithValidator(a Analysis, name string, tool *validator.Tool, opening error)
 }
 
 // faults are in order of gravity.
-var faults = []string{"", query.Rejected, string(premis.Invalid), string(premis.Malformed), unknownContent, "empty"}
+var faults = []string{"", query.Rejected, string(premis.Invalid), string(premis.Malformed), unknownContent, "empty", "infected"}
 
 const unknownContent = "of no format that can be validated"
 
@@ -93,8 +95,10 @@ func Worsening(old, replacement *premis.Object) string {
 	}
 	gravity := func(o *premis.Object) int {
 		switch c := o.Characteristics; {
+		case query.IsInfected(o):
+			return slices.Index(faults, "infected")
 		case len(c) > 0 && c[0].Size != nil && *c[0].Size == 0:
-			return len(faults) - 1
+			return slices.Index(faults, "empty")
 		case validated(old) && !validated(o):
 			return slices.Index(faults, unknownContent)
 		}
@@ -103,7 +107,7 @@ func Worsening(old, replacement *premis.Object) string {
 	switch is := gravity(replacement); {
 	case is <= gravity(old):
 		return ""
-	case replacement.Technical().Validity.Damaged():
+	case replacement.Technical().Validity.Damaged() && !query.IsInfected(replacement):
 		return string(replacement.Technical().Validity)
 	default:
 		return faults[is]

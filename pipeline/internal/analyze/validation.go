@@ -54,6 +54,12 @@ func (a Analysis) validatorNames() (names []string) {
 	return append(names, a.AbsentValidators...)
 }
 
+// Unvalidated reports whether an outside validator that was asked for gave no verdict on the file,
+// or no engine could identify it.
+func (f *File) Unvalidated() bool {
+	return f.identified.failed || slices.ContainsFunc(f.verdicts, func(v verdict) bool { return v.Validity == premis.Unchecked })
+}
+
 // Flags returns the flag that asks for the outside validators, or "".
 func (a *Analyzer) Flags() string {
 	if names := a.ValidatorNames(); len(names) > 0 {
@@ -63,11 +69,14 @@ func (a *Analyzer) Flags() string {
 }
 
 // examinations lists what was asked for beyond the usual, as premis.Technical.Examined does.
-func (a Analysis) examinations() []string {
+func (a Analysis) examinations() (names []string) {
 	if a.Deep {
-		return append([]string{deep}, a.validatorNames()...)
+		names = append(names, deep)
 	}
-	return a.validatorNames()
+	if a.VirusScan {
+		names = append(names, virusScan)
+	}
+	return append(names, a.validatorNames()...)
 }
 
 // judge merges an examination into a record. A verdict only ever gets worse, except that
@@ -77,18 +86,16 @@ func (a *Analyzer) judge(t *premis.Technical, f *File) (complete bool) {
 		if validity == premis.Malformed || validity == premis.Invalid && t.Validity != premis.Malformed {
 			t.Validity = validity
 		}
-		for _, found := range findings {
-			if !slices.ContainsFunc(t.Findings, func(old premis.Finding) bool { return SameFinding(old, found) }) {
-				t.Findings = append(t.Findings, found)
-			}
-		}
+		addFindings(t, findings)
 	}
 	if !t.Validity.Damaged() {
 		t.Validity = f.character.Technical.Validity
 	}
 	merge(f.character.Technical.Validity, f.character.Technical.Findings)
 	done := a.examinations()
-	complete = true
+	if complete = judgeScan(t, f.scanned); !complete {
+		done = slices.DeleteFunc(done, func(name string) bool { return name == virusScan })
+	}
 	for _, v := range f.verdicts {
 		merge(v.Validity, v.Findings)
 		if v.Validity == premis.Unchecked {
@@ -104,12 +111,20 @@ func (a *Analyzer) judge(t *premis.Technical, f *File) (complete bool) {
 	return complete
 }
 
+func addFindings(t *premis.Technical, findings []premis.Finding) {
+	for _, found := range findings {
+		if !slices.ContainsFunc(t.Findings, func(old premis.Finding) bool { return SameFinding(old, found) }) {
+			t.Findings = append(t.Findings, found)
+		}
+	}
+}
+
 // SameFinding reports whether two findings say the same.
 func SameFinding(a, b premis.Finding) bool {
 	return a.Code == b.Code && a.Message == b.Message && a.Severity == b.Severity
 }
 
-// validations are our own verdict, if we have one, and that of each outside validator.
+// validations are our own verdict, if we have one, that of each outside validator, and the virus scan.
 func (a *Analyzer) validations(f *File) (all []history.Validation) {
 	if own := f.character.Technical; f.character.Kind != "" || own.Validity.Damaged() {
 		all = []history.Validation{{Method: "structure", Validity: own.Validity, Findings: own.Findings}}
@@ -123,5 +138,5 @@ func (a *Analyzer) validations(f *File) (all []history.Validation) {
 				Tool: new(premis.Program(v.tool.Name(), v.tool.Version()))})
 		}
 	}
-	return all
+	return append(all, virusCheck(f.scanned)...)
 }

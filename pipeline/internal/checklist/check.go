@@ -29,7 +29,7 @@ func Check(ctx context.Context, run *job.Run, list List, root string) error {
 	if err != nil {
 		return err
 	}
-	if err := vendor.Begin(run, nil); err != nil {
+	if err := vendor.begin(run, nil); err != nil {
 		return err
 	}
 	run.Expect(int64(len(opened.Entries)), 0)
@@ -39,20 +39,20 @@ func Check(ctx context.Context, run *job.Run, list List, root string) error {
 
 // checkTree goes by the walk, which is the order that suits a spinning disk, and then takes
 // the entries that the walk did not come to.
-func checkTree(ctx context.Context, run *job.Run, group *stream.Group, v storage.Volume, vendor *Matched) error {
+func checkTree(ctx context.Context, run *job.Run, group *stream.Group, v storage.Volume, vendor *matched) error {
 	if !vendor.list.Lone() {
 		for folder := range walk.Tree(v, walk.Filter{KeepLitter: vendor.list.Bag}) {
 			run.ReportFolder("", folder.Shown(), folder)
 			for _, name := range folder.Files {
 				path := folder.Join(name)
-				listed := vendor.Visit(path)
-				if listed.unlisted {
+				entry, unlisted := vendor.visit(path)
+				if unlisted {
 					run.Report(job.Result{Path: path, Status: job.Unrecorded})
 				}
-				if listed.entry == nil {
+				if entry == nil {
 					continue
 				}
-				if err := vendor.checkEntry(ctx, run, group, v, "", path, listed.entry); err != nil {
+				if err := vendor.checkEntry(ctx, run, group, v, "", path, entry); err != nil {
 					return err
 				}
 			}
@@ -71,8 +71,8 @@ func isRefusal(err error) bool {
 }
 
 // checkEntry compares one file with its entry. It adds no object.
-func (l *Matched) checkEntry(ctx context.Context, run *job.Run, group *stream.Group, v storage.Volume, driveName, path string, entry *manifest.Entry) error {
-	result := job.Result{Drive: driveName, Path: path, List: entry.Source, Line: entry.Line}
+func (l *matched) checkEntry(ctx context.Context, run *job.Run, group *stream.Group, v storage.Volume, driveName, path string, entry *manifest.Entry) error {
+	result := job.Result{Drive: driveName, Path: path, List: l.shown(entry.Source), Line: entry.Line}
 	if !entry.Found {
 		// The list's reader sees no difference between a file that is absent and one behind a
 		// folder that cannot be read.

@@ -12,6 +12,7 @@ import (
 	"github.com/rollcall-archive/rollcall/hashing/manifest"
 	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
 )
@@ -23,14 +24,16 @@ type List struct {
 	Algorithm, Encoding string
 	// Originator is who made the digests. Empty is whom the list names, or else "vendor".
 	Originator string
+	// Replace has an ingest withdraw all earlier lists of the drive, as wrong.
+	Replace bool
 }
 
 func (l List) open(root string) (*manifest.List, error) {
 	return manifest.Open(l.Path, manifest.Options{Root: root, Algorithm: l.Algorithm, Encoding: l.Encoding})
 }
 
-// Matched is a list matched to a volume. A nil one lists nothing.
-type Matched struct {
+// matched is one list or bag, matched to a volume.
+type matched struct {
 	list       *manifest.List
 	originator string
 	// prefix leads from the top of the volume to the list's root.
@@ -40,16 +43,12 @@ type Matched struct {
 	source string
 	// recorder is nil where no catalogue is used.
 	recorder *job.Recorder
+	// met is set for a bag that the walk came to, which is finished when the walk leaves it.
+	met bool
 }
 
-// Open matches a list to a volume. It returns nil where there is neither a list nor a bag.
-func Open(ctx context.Context, run *job.Run, v storage.Volume, l List) (*Matched, error) {
-	if l.Path == "" {
-		if !manifest.IsBag(v.Root()) {
-			return nil, nil
-		}
-		l.Path = v.Root()
-	}
+// openOn matches a list to a drive.
+func openOn(ctx context.Context, run *job.Run, v storage.Volume, l List) (*matched, error) {
 	// A list or bag further down the drive names files from where it lies, unless they are
 	// only found from the top.
 	var list *manifest.List
@@ -69,17 +68,17 @@ func Open(ctx context.Context, run *job.Run, v storage.Volume, l List) (*Matched
 	if prefix != "" {
 		prefix += "/"
 	}
-	matched, err := match(ctx, run, v, list, prefix, l.Originator)
+	m, err := match(ctx, run, v, list, prefix, l.Originator)
 	if err != nil {
 		return nil, err
 	}
-	if matched.source = home; paths.Within(v.Root(), home) {
-		matched.source = cmp.Or(paths.Relative(v.Root(), home), ".")
+	if m.source = home; paths.Within(v.Root(), home) {
+		m.source = cmp.Or(paths.Relative(v.Root(), home), ".")
 	}
-	if matched.source == "." && list.Bag {
-		matched.source = ""
+	if m.source == "." && list.Bag {
+		m.source = ""
 	}
-	return matched, nil
+	return m, nil
 }
 
 func anyFound(list *manifest.List) bool {
@@ -87,7 +86,7 @@ func anyFound(list *manifest.List) bool {
 }
 
 // match settles the list's algorithm.
-func match(ctx context.Context, run *job.Run, v storage.Volume, list *manifest.List, prefix, originator string) (*Matched, error) {
+func match(ctx context.Context, run *job.Run, v storage.Volume, list *manifest.List, prefix, originator string) (*matched, error) {
 	err := list.Settle(func(path string, algorithms hashing.Set) (digests hashing.Digests, err error) {
 		err = run.Pool.Do(ctx, v.Device(), func(slot *stream.Slot) error {
 			read, err := slot.Read(ctx, stream.Request{Volume: v, Path: prefix + path, Algorithms: algorithms})
@@ -99,43 +98,60 @@ func match(ctx context.Context, run *job.Run, v storage.Volume, list *manifest.L
 	if err != nil {
 		return nil, err
 	}
-	run.Remark("Checksums: %s; files listed: %d.", list.Kind, len(list.Entries))
-	return &Matched{list: list, prefix: prefix, originator: cmp.Or(originator, list.Originator, "vendor"), visited: make([]bool, len(list.Entries))}, nil
-}
-
-// Listing is what a list says of one file: an entry, that it has none though it should, or nothing.
-type Listing struct {
-	from     *Matched
-	entry    *manifest.Entry
-	unlisted bool
-}
-
-// Visit looks a file up and ticks its entry off. Only the walk's goroutine may call it.
-func (l *Matched) Visit(path string) Listing {
-	if l == nil {
-		return Listing{}
+	kind := list.Kind
+	if list.Bag && prefix != "" {
+		kind += " in " + strings.TrimSuffix(prefix, "/")
 	}
+	run.Remark("Checksums: %s; files listed: %d.", kind, len(list.Entries))
+	return &matched{list: list, prefix: prefix, originator: cmp.Or(originator, list.Originator, "vendor"), visited: make([]bool, len(list.Entries))}, nil
+}
+
+// search returns the place that a path has, or would have, among the entries.
+func (l *matched) search(path string) (i int, found bool) {
+	return slices.BinarySearchFunc(l.list.Entries, path, func(e manifest.Entry, path string) int { return strings.Compare(e.Path, path) })
+}
+
+// visit looks a file up and ticks its entry off. It is unlisted if it has none, though it should.
+func (l *matched) visit(path string) (entry *manifest.Entry, unlisted bool) {
 	path, inside := strings.CutPrefix(path, l.prefix)
 	if !inside {
-		return Listing{}
+		return nil, false
 	}
-	i, found := slices.BinarySearchFunc(l.list.Entries, path, func(e manifest.Entry, path string) int { return strings.Compare(e.Path, path) })
+	i, found := l.search(path)
 	if !found {
-		return Listing{unlisted: l.list.Covers(path)}
+		return nil, l.list.Covers(path)
 	}
 	l.visited[i] = true
-	return Listing{from: l, entry: &l.list.Entries[i]}
+	return &l.list.Entries[i], false
 }
 
-// Listed reports whether the list has an entry for the file.
-func (l Listing) Listed() bool { return l.entry != nil }
-
-// Algorithms returns those that the comparison needs.
-func (l Listing) Algorithms() hashing.Set {
-	if l.entry == nil {
-		return 0
+// names is Lists.Names for one list.
+func (l *matched) names(path string) bool {
+	below, inside := strings.CutPrefix(path, l.prefix)
+	i, found := l.search(below)
+	if !strings.HasSuffix(path, "/") {
+		return inside && found
 	}
-	return l.entry.Algorithms()
+	return strings.HasPrefix(l.prefix, path) || inside && i < len(l.list.Entries) && strings.HasPrefix(l.list.Entries[i].Path, below)
+}
+
+// isLeftOut reports whether the globs take none of the listed files.
+func (l *matched) isLeftOut(filter walk.Filter) bool {
+	return len(l.list.Entries) > 0 && !slices.ContainsFunc(l.list.Entries, func(e manifest.Entry) bool { return !walk.Excludes(filter, l.prefix+e.Path) })
+}
+
+func (l *matched) wasReadFrom(path string) bool {
+	path, inside := strings.CutPrefix(path, l.prefix)
+	_, found := slices.BinarySearch(l.list.Sources, path)
+	return inside && found
+}
+
+// shown returns the name of one of the list's files from the top of the volume, if it lies there.
+func (l *matched) shown(source string) string {
+	if source == "" || filepath.IsAbs(source) {
+		return source
+	}
+	return l.prefix + source
 }
 
 func verdictStatus(verdict manifest.Verdict) job.Status {

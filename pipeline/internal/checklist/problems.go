@@ -1,8 +1,6 @@
 package checklist
 
 import (
-	"time"
-
 	"github.com/rollcall-archive/rollcall/hashing/manifest"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -11,16 +9,16 @@ import (
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// Begin reports what is wrong with the list itself. With a recorder, all that the list shows and
+// problemCodes are those of the open problems that a list can have.
+var problemCodes = []string{query.BagInvalid, query.ListMismatch, query.ListUnreadable}
+
+// begin reports what is wrong with the list itself. With a recorder, all that the list shows and
 // that no copy's state holds becomes an open problem of that recorder's drive.
-func (l *Matched) Begin(run *job.Run, recorder *job.Recorder) error {
-	if l == nil {
-		return nil
-	}
+func (l *matched) begin(run *job.Run, recorder *job.Recorder) error {
 	l.recorder = recorder
 	for _, p := range l.list.Problems {
-		result := job.Result{List: p.Source, Line: p.Line, Findings: []premis.Finding{{Code: p.Code, Severity: premis.SeverityError, Message: p.Message}}}
-		problem := sink.Problem{Source: l.source, Item: p.Source + ": " + p.Message, Message: p.Source + ": " + p.Message}
+		result := job.Result{List: l.shown(p.Source), Line: p.Line, Findings: []premis.Finding{{Code: p.Code, Severity: premis.SeverityError, Message: p.Message}}}
+		problem := sink.Problem{Source: l.source, Item: p.Source + ": " + p.Message, Message: result.List + ": " + p.Message}
 		switch p.Level {
 		case manifest.Warning:
 			result.Findings[0].Severity = premis.SeverityWarning
@@ -39,7 +37,7 @@ func (l *Matched) Begin(run *job.Run, recorder *job.Recorder) error {
 }
 
 // finish reports a listed file that is not on record.
-func (l *Matched) finish(run *job.Run, result job.Result, bytes int64) error {
+func (l *matched) finish(run *job.Run, result job.Result, bytes int64) error {
 	if l.recorder == nil || result.Status == job.OK {
 		run.Finish(result, bytes)
 		return nil
@@ -52,18 +50,10 @@ func (l *Matched) finish(run *job.Run, result job.Result, bytes int64) error {
 	return l.recorder.Add(e)
 }
 
-func (l *Matched) raise(e *history.Entry, result job.Result) job.Result {
+func (l *matched) raise(e *history.Entry, result job.Result) job.Result {
 	problem := sink.Problem{Code: query.ListUnreadable, Path: result.Path, Source: l.source}
 	if job.Judge(result.Status).Damaged {
 		problem.Code = query.ListMismatch
 	}
 	return job.Raise(e, l.recorder.Drive(), problem, result)
-}
-
-// Resolve closes the problems of this list that were not found again since a time.
-func (l *Matched) Resolve(since time.Time, recorder *job.Recorder) error {
-	if l == nil {
-		return nil
-	}
-	return recorder.Resolve(since, l.source, query.BagInvalid, query.ListMismatch, query.ListUnreadable)
 }

@@ -195,7 +195,7 @@ func (t *Target) fetchFrom(ctx context.Context, recorded sink.Drive, frames []*F
 		for _, f := range frames {
 			copied := false
 			if i := copyOn(f); i >= 0 {
-				if copied, err = t.copyOne(ctx, slot, recorder, d, &sink.Holding{Copy: f.Copies[i], Parent: f.Parent, Fixity: f.Fixity}); err != nil {
+				if copied, err = t.copyOne(ctx, slot, recorder, d, &sink.Holding{Copy: f.Copies[i], Parent: f.Parent, Fixity: f.Fixity, Failed: f.Failed}); err != nil {
 					return err
 				}
 			}

@@ -43,6 +43,7 @@ type Copying struct {
 var (
 	errNameTaken = errors.New("a different file is there already, and was left alone")
 	errDiffers   = errors.New("what was read back differs from what was written: suspect the disk, cable or memory")
+	errInfected  = errors.New("a virus was found in it")
 )
 
 // Begin starts the copy of a new object, which is to supersede another unless that is uuid.Nil.
@@ -85,10 +86,17 @@ func (t *Target) begin(ctx context.Context, from *drives.Drive, id, supersedes u
 }
 
 func (c *Copying) Write(p []byte) (int, error) {
-	if c == nil || c.draft == nil {
+	if c == nil || c.draft == nil || c.failure != nil {
 		return len(p), nil
 	}
 	return c.draft.Write(p)
+}
+
+// Refuse keeps the copy of an infected file from being named.
+func (c *Copying) Refuse() {
+	if c != nil {
+		c.failure = errInfected
+	}
 }
 
 // Discard removes a copy that was not named.
@@ -199,10 +207,16 @@ func CheckAndCopy(ctx context.Context, slot *stream.Slot, e *history.Entry, sour
 	} else if t != nil && h.SupersededBy == uuid.Nil {
 		copying, err = t.begin(ctx, source.Drive, h.Object, uuid.Nil, h.Path)
 	}
+	defer copying.Discard()
+	if copying != nil && err == nil {
+		var infected bool
+		if infected, err = query.HoldsVirus(ctx, t.catalogue, source.Holding); infected {
+			copying.Refuse()
+		}
+	}
 	if err != nil {
 		return check, r, err
 	}
-	defer copying.Discard()
 	if check, err = source.Compare(ctx, slot, digests.Cheapest(source.Recorded())|more, copying); err != nil {
 		return check, r, err
 	}

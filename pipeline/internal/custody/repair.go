@@ -202,19 +202,24 @@ func leftAlone(offer string) string {
 	return "not repaired: " + offer + " (--force puts the recorded file back)"
 }
 
+const leftInfected = "not repaired: a virus was found in it (let it go with accept deaccession; for a false alarm, run accept fault first)"
+
 const onlyDisputed = "not repaired: it arrived this way, so ask the vendor for it again, or accept it"
 
 func (r *repair) plan(ctx context.Context, d *drives.Drive, h *sink.Holding) error {
 	result := fixity.Known(d.Name, &h.Copy)
 	donors, reasons, err := r.donors(ctx, h)
 	offer, offerErr := query.Offer(ctx, r.catalogue, d.Drive, &h.Copy)
-	switch err := cmp.Or(err, offerErr); {
+	infected, infectedErr := query.HoldsVirus(ctx, r.catalogue, h)
+	switch err := cmp.Or(err, offerErr, infectedErr); {
 	case err != nil:
 		return err
 	case offer != "" && !r.force:
 		result.Message = leftAlone(offer)
 	case h.State == sink.OK:
 		result.Message = onlyDisputed
+	case infected:
+		result.Message = leftInfected
 	case len(donors) == 0:
 		sources, err := r.pieceSources(ctx, h)
 		if err != nil {

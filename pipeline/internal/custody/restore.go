@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
@@ -75,6 +76,10 @@ func (r *restorer) file(ctx context.Context, slot *stream.Slot, h *sink.Holding)
 }
 
 func (r *restorer) restore(ctx context.Context, slot *stream.Slot, e *history.Entry, h *sink.Holding, result job.Result) (job.Result, error) {
+	if infected, err := query.HoldsVirus(ctx, r.repair.catalogue, h); infected || err != nil {
+		result.Message = leftInfected
+		return result, err
+	}
 	donors, reasons, err := r.repair.donors(ctx, h)
 	if err != nil {
 		return result, err

@@ -90,6 +90,9 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 	if job.Judge(content.Status).Damaged {
 		result.Message += "; it is " + string(content.Status) + ", which stays a problem"
 	}
+	if cause := file.NotScanned(); cause != nil {
+		a.run.Report(analyzer.RaiseNotScanned(e, a.drive.Drive, h.Path, cause))
+	}
 	a.run.Count(func(s *job.Summary) { s.Replaced++ })
 	return a.recorder.Finish(e, result, file.Read.Info.Size)
 }

@@ -54,7 +54,10 @@ type task struct {
 	DriveName              string
 	Run                    int64
 	Ingest                 *ingestTask
-	Sweep                  *sweepTask
+	// ScannedIngest is Ingest with a virus scan. A worker of an earlier release, which would leave the
+	// scan out, finds no work that it knows.
+	ScannedIngest *ingestTask
+	Sweep         *sweepTask
 }
 
 // sliceOutcome has only the results that need attention.

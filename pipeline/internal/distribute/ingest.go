@@ -1,6 +1,7 @@
 package distribute
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,7 +63,7 @@ func Ingest(ctx context.Context, run *job.Run, catalogue sink.Catalogue, path st
 	}
 	s := &slicer{run: run, spreader: spreader, drive: source.Drive.Drive, runID: in.Recorder.ID(), named: true}
 	if err = in.Wait(s.planIngest(reading, in, source)); err == nil {
-		err = in.ReportUnusedPolicy()
+		err = cmp.Or(in.ReportUnusedPolicy(), in.ResolveLists(ctx))
 	}
 	if err := in.Recorder.Close(ctx, err); err != nil {
 		return err
@@ -82,23 +83,33 @@ func (s *slicer) planIngest(ctx context.Context, in *ingest.Ingest, source *inge
 	}
 	send := func() error {
 		defer func() { t.Files = nil }()
+		if a.VirusScan {
+			return s.send(ctx, task{ScannedIngest: &t})
+		}
 		return s.send(ctx, task{Ingest: &t})
+	}
+	plan := func(f *ingest.NewFile) error {
+		if in.HasList() {
+			return in.Add(ctx, f) // only this machine has the manifests of a bag
+		}
+		info, _ := source.Drive.Volume.Stat(f.Path) // the worker reports a file that cannot be read
+		t.Files = append(t.Files, plannedFile{Path: f.Path, Size: info.Size, Parent: f.Place.Parent, Sequence: f.Place.Sequence})
+		if full := s.add(info.Size); full {
+			return send()
+		}
+		return nil
 	}
 	for roll, err := range in.Rolls(ctx) {
 		if err != nil {
 			return err
 		}
 		for f := range roll.NewFiles() {
-			info, _ := source.Drive.Volume.Stat(f.Path) // the worker reports a file that cannot be read
-			t.Files = append(t.Files, plannedFile{Path: f.Path, Size: info.Size, Parent: f.Place.Parent, Sequence: f.Place.Sequence})
-			if full := s.add(info.Size); full {
-				if err := send(); err != nil {
-					return err
-				}
+			if err := plan(f); err != nil {
+				return err
 			}
 		}
 	}
-	if err := send(); err != nil {
+	if err := cmp.Or(in.FinishLists(ctx), send()); err != nil {
 		return err
 	}
 	t.Listed, s.current.Last = in.Complete() && (in.SeesAll() || !wasPartial), true

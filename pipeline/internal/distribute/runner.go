@@ -107,7 +107,7 @@ func (r *Runner) Run(ctx context.Context, slice Slice, root string, intact bool)
 }
 
 func (r *Runner) work(ctx context.Context, run *job.Run, catalogue sink.Catalogue, t task, root string, last, intact bool) error {
-	if t.Ingest == nil && t.Sweep == nil {
+	if t.Ingest = cmp.Or(t.Ingest, t.ScannedIngest); t.Ingest == nil && t.Sweep == nil {
 		return fmt.Errorf("rollcall %s planned work that this release cannot do", t.Version)
 	}
 	recorded, err := query.SelectDrives(ctx, catalogue, t.DriveName)
@@ -126,6 +126,7 @@ func (r *Runner) work(ctx context.Context, run *job.Run, catalogue sink.Catalogu
 	if err != nil {
 		return err
 	}
+	analysis.VirusScan = t.ScannedIngest != nil
 	return t.Ingest.run(ctx, run, catalogue, &ingest.Source{Drive: d, Options: ingest.Options{Analysis: analysis, Filter: t.Ingest.Filter}}, last, intact)
 }
 

@@ -71,7 +71,10 @@ func (e *Entry) Identified(object uuid.UUID, id Identification, text string) {
 
 // Validation is one judgement of a file or a roll.
 type Validation struct {
-	Method string
+	// Type is that of the event, if it is not a validation.
+	Type premis.EventType
+	// Signatures names what a virus scan looked for.
+	Method, Signatures string
 	// Validity is empty where only findings are given, as by a policy.
 	Validity premis.Validity
 	Findings []premis.Finding
@@ -95,8 +98,8 @@ func (e *Entry) Validated(object uuid.UUID, validations ...Validation) {
 		for _, f := range v.Findings {
 			notes = append(notes, fmt.Sprintf("%s %s: %s", f.Severity, f.Code, f.Message))
 		}
-		event := premis.Event{Type: premis.Validation, Outcomes: premis.NewOutcome(outcome, notes...),
-			Details: Details("", premis.Detail{Method: v.Method, Status: string(v.Validity)})}
+		event := premis.Event{Type: cmp.Or(v.Type, premis.Validation), Outcomes: premis.NewOutcome(outcome, notes...),
+			Details: Details("", premis.Detail{Method: v.Method, Signatures: v.Signatures, Status: string(v.Validity)})}
 		if v.Tool != nil {
 			event.Agents = e.By(*v.Tool, premis.Validator)
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -33,10 +34,10 @@ func (in *Ingest) Rolls(ctx context.Context) iter.Seq2[*Roll, error] {
 			yield(nil, err)
 			return
 		}
-		for folder := range walk.Tree(in.drive.Volume, in.source.Options.Filter) {
-			if in.drive.IsAway(folder.Path) {
-				in.unlisted.Store(true)
-				continue
+		for folder, err := range in.tree(ctx) {
+			if err != nil {
+				yield(nil, err)
+				return
 			}
 			if roll, err := w.enter(ctx, folder); !yield(roll, err) || err != nil {
 				return
@@ -59,7 +60,8 @@ func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
 	}
 	w := &walker{in: in, entities: map[string]folderEntity{"": {id: in.drive.Entity, stored: &top[0]}}}
 	in.movedTo, err = drives.MovedTo(ctx, in.catalogue, in.drive.ID)
-	err = cmp.Or(err, in.settleSource(), in.drive.ReportPresent(in.run, in.Recorder), in.source.list.Begin(in.run, in.Recorder))
+	err = cmp.Or(err, in.settleSource(), in.drive.ReportPresent(in.run, in.Recorder), in.source.lists.Begin(ctx, checklist.Target{
+		Run: in.run, Catalogue: in.catalogue, Recorder: in.Recorder, Readers: in.readers, Drive: in.drive, Filter: in.source.Options.Filter}))
 	if t := in.source.target; t != nil {
 		err = cmp.Or(err, t.Drive.ReportPresent(in.run, in.Recorder))
 	}
@@ -80,6 +82,7 @@ func (w *walker) enter(ctx context.Context, folder *walk.Folder) (*Roll, error) 
 		return nil, err
 	}
 	if roll.hasNewFiles() {
+		in.foundNew = true
 		if err := in.findMoved(ctx); err != nil {
 			return nil, err
 		}
@@ -139,7 +142,7 @@ func (w *walker) subFolders(ctx context.Context, folder *walk.Folder, entity fol
 		}
 		if m.present {
 			w.entities[path] = folderEntity{id: place.ID, stored: stored}
-		} else if in.shouldBeThere(folder, m.name) {
+		} else if folder.Err == nil {
 			if err := in.absentFolder(ctx, path); err != nil {
 				return err
 			}

@@ -58,7 +58,7 @@ func takeIn(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source 
 		return err
 	}
 	if err = in.Wait(in.addAll(reading)); err == nil && ctx.Err() == nil {
-		err = cmp.Or(in.ReportUnusedPolicy(), in.Resolve(in.began))
+		err = cmp.Or(in.ReportUnusedPolicy(), in.Resolve(in.began), in.ResolveLists(ctx))
 		source.Drive.Settings.Partial = !in.Complete() || wasPartial && !in.SeesAll()
 	}
 	if err := in.Recorder.Close(ctx, err); err != nil {
@@ -84,13 +84,16 @@ type Ingest struct {
 	// incomplete is set if a new file or a folder could not be read, unless a person has accepted
 	// that, and unlisted if any folder could not be listed.
 	incomplete, unlisted atomic.Bool
-	unvalidated          atomic.Bool
-	began                time.Time
+	// unvalidated and unscanned are set once the problem of such a file has been opened.
+	unvalidated, unscanned atomic.Bool
+	began                  time.Time
 	// movedTo are the paths that hold a recorded file under a name not yet accepted, and movedFrom
 	// those of the files that this run found moved. That is nil until it has looked.
 	movedTo, movedFrom map[string]bool
 	// related are the delivery's other drives: the first, and those with re-scans.
 	related []sink.Drive
+	// foundNew is set once the walk has met a file that is not on record.
+	foundNew bool
 }
 
 // Begin starts the stages: readers, identification and the recorder. The context that it returns
@@ -138,7 +141,7 @@ func (in *Ingest) addAll(ctx context.Context) error {
 			return err
 		}
 	}
-	return in.source.list.Finish(ctx, in.run, in.catalogue, in.readers, in.drive, in.source.Options.Filter, !in.unlisted.Load())
+	return in.FinishLists(ctx)
 }
 
 // NewFile is a file that is not on record, on its way through the stages.
@@ -161,7 +164,7 @@ func (in *Ingest) Add(ctx context.Context, f *NewFile) error {
 		device = f.roll.folder.Device
 		f.roll.pending.Add(1)
 	}
-	f.Place.ID, f.listing = history.NewID(), in.source.list.Visit(f.Path)
+	f.Place.ID, f.listing = history.NewID(), in.source.lists.Visit(f.Path)
 	return in.readers.Go(device, func(slot *stream.Slot) error { return in.read(ctx, slot, f) })
 }
 
@@ -187,6 +190,9 @@ func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) (err 
 		request.Tee = f.copying
 	}
 	examined, err := in.Analyzer.Examine(ctx, slot, request)
+	if examined.Infected() {
+		f.copying.Refuse()
+	}
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return ctx.Err()
@@ -233,12 +239,13 @@ func (in *Ingest) record(examined *analyze.File, f *NewFile) error {
 	if first := in.source.first; first != nil && result.Status == job.OK {
 		result.Status, result.Message = job.Recorded, "drive "+first.Name+" has no file at that path, so it is a late one"
 	}
-	return in.finish(e, f, original, examined.Read, result)
+	return in.finish(e, f, original, examined, result)
 }
 
 // finish completes the entry that has a file's copy on this drive.
-func (in *Ingest) finish(e *history.Entry, f *NewFile, original *sink.Copy, read stream.Outcome, result job.Result) error {
-	in.noteUnvalidated(e, result)
+func (in *Ingest) finish(e *history.Entry, f *NewFile, original *sink.Copy, examined *analyze.File, result job.Result) error {
+	read := examined.Read
+	in.noteUnexamined(e, examined)
 	result = f.listing.Compare(e, original, read, result)
 	f.copying.Note(e, *original)
 	if f.listing.Listed() && read.Bypass == storage.NotBypassed {

@@ -2,11 +2,13 @@ package ingest
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/paths"
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -22,11 +24,27 @@ func (in *Ingest) noteUnread(path string, cause error) error {
 	return in.Recorder.Finish(e, result, 0)
 }
 
-// noteUnvalidated opens one problem for all the files that did not get the examination asked for.
-func (in *Ingest) noteUnvalidated(e *history.Entry, result job.Result) {
-	if result.Status == job.Unchecked && !in.unvalidated.Swap(true) {
+// noteUnexamined opens one problem for all the files that did not get the validation asked for, and
+// one for those that did not get the virus scan.
+func (in *Ingest) noteUnexamined(e *history.Entry, f *analyze.File) {
+	if f.Unvalidated() {
+		in.noteUnvalidated(e, f.Path)
+	}
+	if cause := f.NotScanned(); cause != nil {
+		in.noteUnscanned(e, f.Path, cause)
+	}
+}
+
+func (in *Ingest) noteUnvalidated(e *history.Entry, path string) {
+	if !in.unvalidated.Swap(true) {
 		job.Raise(e, in.drive.Drive, sink.Problem{Code: query.NotValidated, Source: in.Analyzer.Flags()},
-			job.Result{Message: "not every file got the validation that was asked for; the first was " + result.Path})
+			job.Result{Message: "not every file got the validation that was asked for; the first was " + path})
+	}
+}
+
+func (in *Ingest) noteUnscanned(e *history.Entry, path string, cause error) {
+	if in.Analyzer.VirusScan && !in.unscanned.Swap(true) {
+		in.Analyzer.RaiseNotScanned(e, in.drive.Drive, path, cause)
 	}
 }
 
@@ -54,8 +72,23 @@ func (in *Ingest) Resolve(began time.Time) error {
 	if in.unlisted.Load() {
 		return err // what lies in such a folder was not tried
 	}
+	if in.Analyzer.VirusScan {
+		err = cmp.Or(err, in.Recorder.Resolve(began, "", query.NotScanned))
+	}
 	return cmp.Or(err, in.Recorder.Resolve(began, "", query.FileUnreadable, query.RescanRefused),
-		in.Recorder.Resolve(began, in.Analyzer.Flags(), query.NotValidated), in.source.list.Resolve(began, in.Recorder))
+		in.Recorder.Resolve(began, in.Analyzer.Flags(), query.NotValidated))
+}
+
+// ResolveLists is Resolve for the lists, which only the machine that walked the drive has.
+func (in *Ingest) ResolveLists(ctx context.Context) error {
+	if in.SeesAll() && !in.unlisted.Load() {
+		return in.source.lists.Resolve(ctx, in.began)
+	}
+	if in.source.Options.Manifest.Replace {
+		in.run.Report(job.Result{Drive: in.drive.Name, Status: job.Unchecked,
+			Message: "the earlier lists are not withdrawn, since this run did not see all of the drive that earlier ones took in"})
+	}
+	return nil
 }
 
 // SeesAll reports whether the filter takes in all that any ingest of the drive has asked for.

@@ -1,17 +1,18 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"iter"
 
-	"github.com/rollcall-archive/rollcall/internal/litter"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/fixity"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -41,7 +42,7 @@ func (in *Ingest) revisitAll(ctx context.Context, roll *Roll) error {
 		switch m := roll.members[sequence-1]; {
 		case m.present:
 			return in.revisit(ctx, roll.folder.Device, h)
-		case in.shouldBeThere(roll.folder, m.name):
+		case roll.folder.Err == nil:
 			return in.absent(ctx, h)
 		}
 		return nil
@@ -65,7 +66,7 @@ func (in *Ingest) Revisit(ctx context.Context, path string) error {
 
 // revisit reads a recorded file only if there is a reason.
 func (in *Ingest) revisit(ctx context.Context, device string, h *sink.Holding) (err error) {
-	listing, recorded := in.source.list.Visit(h.Path), digests.Of(h.Fixity)
+	listing, recorded := in.source.lists.Visit(h.Path), digests.Of(h.Fixity)
 	if h.Failed || in.Analyzer.Reviews() {
 		if h.Premis, err = query.Object(ctx, in.catalogue, h.Object); err != nil {
 			return err
@@ -122,23 +123,17 @@ func (in *Ingest) lacksAnything(ctx context.Context, h *sink.Holding, listing ch
 func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, listing checklist.Listing) error {
 	return in.readers.Go(device, func(slot *stream.Slot) error {
 		e, dispute := in.run.NewEntry(), h.Dispute
+		reviewed := in.review(ctx, slot, e, h) // first, so that an infected file is not copied
 		held := fixity.Copy{Run: in.run, Drive: in.drive, Holding: h, Catalogue: in.catalogue, Listed: listing.Matches}
 		check, result, err := custody.CheckAndCopy(ctx, slot, e, held, listing.Algorithms(), in.source.target)
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
-		var examined *analyze.File
-		if check.Status == job.OK && in.Analyzer.NeedsExamining(h) {
-			if examined, err = in.Analyzer.Examine(ctx, slot, stream.Request{Volume: in.drive.Volume, Path: h.Path}); ctx.Err() != nil {
-				return ctx.Err()
+		if check.Status == job.OK {
+			if reviewed.Status == job.Unreadable || reviewed.Status == job.Unstable {
+				in.noteUnvalidated(e, h.Path)
+				in.noteUnscanned(e, h.Path, errors.New(reviewed.Message))
 			}
-		}
-		if err != nil {
-			result = job.Unread(in.drive.Name, h.Path, err)
-			in.noteUnvalidated(e, job.Result{Path: h.Path, Status: job.Unchecked})
-		} else if check.Status == job.OK {
-			reviewed := in.Analyzer.Review(e, h, examined)
-			in.noteUnvalidated(e, reviewed)
 			if reviewed.Status != job.OK || result.Status != job.Unchecked {
 				result = fixity.WithDispute(reviewed, &h.Copy)
 			}
@@ -154,9 +149,22 @@ func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, l
 	})
 }
 
-// shouldBeThere reports whether a recorded name that the walk did not choose is thereby missing.
-func (in *Ingest) shouldBeThere(folder *walk.Folder, name string) bool {
-	return folder.Err == nil && (in.source.Options.Filter.KeepLitter || !litter.Is(name))
+// review brings a recorded file's verdict up to date, and examines the file if it lacks that. Only an
+// examination of the recorded bytes counts.
+func (in *Ingest) review(ctx context.Context, slot *stream.Slot, e *history.Entry, h *sink.Holding) job.Result {
+	if !in.Analyzer.NeedsExamining(h) {
+		return in.Analyzer.Review(e, h, nil)
+	}
+	request := stream.Request{Volume: in.drive.Volume, Path: h.Path, Algorithms: digests.Cheapest(digests.Of(h.Fixity))}
+	examined, err := in.Analyzer.Examine(ctx, slot, request)
+	if err == nil && !digests.Match(examined.Read.Digests, h.Fixity) {
+		err = errors.New("it did not read as it was recorded")
+	}
+	if err == nil {
+		in.noteUnexamined(e, examined)
+		return in.Analyzer.Review(e, h, examined)
+	}
+	return job.Unread(in.drive.Name, h.Path, err)
 }
 
 func (in *Ingest) absentFolder(ctx context.Context, path string) error {
@@ -176,7 +184,7 @@ func (in *Ingest) absent(ctx context.Context, h *sink.Holding) error {
 	if walk.Excludes(in.source.Options.Filter, h.Path) || in.drive.IsAway(h.Path) {
 		return nil
 	}
-	listing := in.source.list.Visit(h.Path)
+	listing := in.source.lists.Visit(h.Path)
 	if err := in.findMoved(ctx); err != nil || in.movedFrom[h.Path] {
 		return err
 	}

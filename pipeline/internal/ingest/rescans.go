@@ -169,12 +169,14 @@ func (in *Ingest) deliveredRoll(ctx context.Context, folder *walk.Folder, own fo
 func (in *Ingest) replace(ctx context.Context, slot *stream.Slot, examined *analyze.File, f *NewFile, old *custody.Frame) error {
 	e, read := in.run.NewEntry(), examined.Read
 	if old.HasBytes(read) && !f.listing.Contradicts(read) {
-		f.copying = f.copying.AsCopyOf(old)
+		if f.copying = f.copying.AsCopyOf(old); query.IsInfected(old.Premis) {
+			f.copying.Refuse()
+		}
 		if err := f.copying.Finish(ctx, slot, read); err != nil {
 			return err
 		}
 		in.run.Count(func(s *job.Summary) { s.Resent++ })
-		return in.resent(ctx, e, f, old, read)
+		return in.resent(ctx, e, f, old, examined)
 	}
 	if err := in.Analyzer.Identify(ctx, examined); err != nil {
 		return err
@@ -204,7 +206,7 @@ func (in *Ingest) replace(ctx context.Context, slot *stream.Slot, examined *anal
 		in.run.Count(func(s *job.Summary) { s.Replaced++ })
 	}
 	in.run.Count(func(s *job.Summary) { s.Added++ })
-	return in.finish(e, f, e.Accession(in.drive.Drive, f.Path, f.Place, described), read, result)
+	return in.finish(e, f, e.Accession(in.drive.Drive, f.Path, f.Place, described), examined, result)
 }
 
 // objection adds to the frame's own the one that only a list can show. That goes into the drive's
@@ -232,7 +234,8 @@ func (in *Ingest) objection(ctx context.Context, e *history.Entry, f *NewFile, o
 }
 
 // resent records a file that came again unchanged as a further copy. A fault that it had still stands.
-func (in *Ingest) resent(ctx context.Context, e *history.Entry, f *NewFile, old *custody.Frame, read stream.Outcome) error {
+func (in *Ingest) resent(ctx context.Context, e *history.Entry, f *NewFile, old *custody.Frame, examined *analyze.File) error {
+	read := examined.Read
 	c := old.AddCopy(e, in.drive, f.Path, read)
 	if c.Dispute != "" && f.listing.Matches(read) {
 		c.Dispute = "" // the vendor has corrected the list
@@ -241,9 +244,13 @@ func (in *Ingest) resent(ctx context.Context, e *history.Entry, f *NewFile, old 
 		}
 	}
 	old.Path = f.Path
-	result := fixity.WithDispute(in.Analyzer.Review(e, &old.Holding, nil), c)
+	news := examined
+	if !examined.Infected() && !in.Analyzer.NeedsExamining(&old.Holding) {
+		news = nil
+	}
+	result := fixity.WithDispute(in.Analyzer.Review(e, &old.Holding, news), c)
 	if result.Status != job.OK {
 		result.Message = strings.TrimSuffix("it has the same bytes as before; "+result.Message, "; ")
 	}
-	return in.finish(e, f, c, read, result)
+	return in.finish(e, f, c, examined, result)
 }

@@ -22,8 +22,8 @@ import (
 type Source struct {
 	Drive   *drives.Drive
 	Options Options
-	// list and target are nil without a vendor's list, and without copies to make.
-	list   *checklist.Matched
+	// lists is nil on a machine that only reads a slice, and target without copies to make.
+	lists  *checklist.Lists
 	target *custody.Target
 	// first is the delivery that a drive of re-scans is for. It is locked, but need not be at hand.
 	first *drives.Drive
@@ -32,7 +32,7 @@ type Source struct {
 // Open checks the options, reads the vendor's list, and registers and locks the drive and any
 // destination. The caller must close the source.
 func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, options Options) (s *Source, err error) {
-	if err := cmp.Or(options.Filter.Validate(), output.CheckCatalogue(store.Location(), path)); err != nil {
+	if err := cmp.Or(options.Filter.Validate(), analyze.CheckScanner(run, options.Analysis), output.CheckCatalogue(store.Location(), path)); err != nil {
 		return nil, err
 	}
 	var first sink.Drive
@@ -50,7 +50,7 @@ func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, 
 		return nil, err
 	}
 	s = &Source{Options: options}
-	if s.list, err = checklist.Open(ctx, run, v, options.Manifest); err == nil {
+	if s.lists, err = checklist.Open(ctx, run, v, options.Manifest); err == nil {
 		err = custody.CheckDestination(options.CopyTo, v.Root())
 	}
 	if err != nil {

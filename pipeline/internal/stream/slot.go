@@ -35,6 +35,8 @@ type Request struct {
 	Tap func(size int64) io.Writer
 	// Tee, if set, gets every byte in the file's own goroutine. It keeps its own errors.
 	Tee io.Writer
+	// Send, if set, returns a further such writer, for one that must know the size first.
+	Send func(size int64) io.Writer
 	// Then, if set, runs after the pass while the file is still open.
 	Then func(r io.ReaderAt, size int64) error
 }
@@ -83,6 +85,11 @@ func (s *Slot) Read(ctx context.Context, r Request) (Outcome, error) {
 		return Outcome{}, err
 	}
 
+	if r.Send != nil && r.Tee != nil {
+		p.Tee = io.MultiWriter(r.Send(p.info.Size), r.Tee)
+	} else if r.Send != nil {
+		p.Tee = r.Send(p.info.Size)
+	}
 	var whole io.ReaderAt = p.file
 	if p.info.Size <= smallSize {
 		small := s.pool.buffers.small.Get().(*[smallSize]byte)
