@@ -2,11 +2,17 @@ package docscan
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
+	"github.com/rollcall-archive/rollcall/characterize/internal/gif"
+	"github.com/rollcall-archive/rollcall/characterize/internal/jp2"
+	"github.com/rollcall-archive/rollcall/characterize/internal/jpeg"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -59,12 +65,7 @@ func (s *Scan) Image(part string, r io.ReaderAt, size int64) (image *premis.Imag
 		first := report.Images[0]
 		image = &first
 	}
-	reason := "rollcall does not read its format"
-	for _, finding := range report.Findings {
-		if reason = finding.Message; finding.Severity == premis.SeverityError {
-			break
-		}
-	}
+	reason := mainFinding(report)
 	if report.Validity.Damaged() {
 		return image, errors.New(reason)
 	}
@@ -72,4 +73,43 @@ func (s *Scan) Image(part string, r io.ReaderAt, size int64) (image *premis.Imag
 		s.Unchecked("document-image-unchecked", probe.NoOffset, "%s was not checked in full: %s", part, reason)
 	}
 	return image, nil
+}
+
+// mainFinding returns the message of a report's first error, or else of its last finding.
+func mainFinding(report *probe.Report) string {
+	reason := "rollcall does not read its format"
+	for _, finding := range report.Findings {
+		if reason = finding.Message; finding.Severity == premis.SeverityError {
+			break
+		}
+	}
+	return reason
+}
+
+// decoders are for the formats that have no checksum of their own.
+var decoders = map[string]func(context.Context, probe.Source, *probe.Report) error{
+	"image/jpeg": jpeg.Read, "image/gif": gif.Read, "image/jp2": jp2.Read, "image/jpx": jp2.Read, "image/j2c": jp2.Read,
+}
+
+// DecodeTouched decodes an embedded image that holds runs of zeros, with or without Deep.
+// It is sound if the decoder passed all of it without remark.
+func (s *Scan) DecodeTouched(part, mediaType string, r io.ReaderAt, size int64) (sound bool, damage error) {
+	read := decoders[mediaType]
+	if read == nil {
+		return false, nil
+	}
+	var found zeros.Scan
+	report := &probe.Report{Validity: premis.Valid}
+	_, err := io.Copy(&found, s.Content.Reader(io.NewSectionReader(r, 0, size)))
+	if err == nil {
+		err = read(s.ctx, probe.Source{ReaderAt: r, Size: size, Deep: true, Zeros: found.Map()}, report)
+	}
+	if s.Failed(part, err) {
+		return false, err
+	}
+	if err == nil && report.Validity.Damaged() {
+		return false, errors.New(mainFinding(report))
+	}
+	remarked := slices.ContainsFunc(report.Findings, func(f premis.Finding) bool { return f.Code != "image-blank" })
+	return err == nil && !remarked, nil
 }

@@ -28,16 +28,21 @@ type Scan struct {
 	// Deep asks for all content to be decoded.
 	Deep bool
 
+	ctx    context.Context
 	src    probe.Source
 	report *probe.Report
 	// cut holds the names of the lists that are full.
 	cut map[string]bool
+	// claimed holds the parts that runs of zeros touch.
+	claimed []Extent
+	// errors counts the findings that are errors.
+	errors int
 }
 
 // Run calls read and completes the report. Like a format package's Read, it returns an
 // error only when the source could not be read or ctx ended.
 func Run(ctx context.Context, src probe.Source, report *probe.Report, read func(*Scan)) error {
-	s := &Scan{Budget: budget.New(ctx, src, src.Size), Deep: src.Deep, src: src, report: report, cut: map[string]bool{}}
+	s := &Scan{Budget: budget.New(ctx, src, src.Size), Deep: src.Deep, ctx: ctx, src: src, report: report, cut: map[string]bool{}}
 	defer s.Close()
 	read(s)
 	if err := s.Err(); budget.IsLimit(err) {
@@ -62,13 +67,18 @@ func (s *Scan) record(to recorder, code string, offset int64, format string, arg
 
 // Malformed records that the document cannot be read to its end.
 func (s *Scan) Malformed(code string, offset int64, format string, args ...any) {
+	s.errors++
 	s.record(s.report.Malformed, code, offset, format, args)
 }
 
 // Invalid records that the document breaks a rule of its format.
 func (s *Scan) Invalid(code string, offset int64, format string, args ...any) {
+	s.errors++
 	s.record(s.report.Invalid, code, offset, format, args)
 }
+
+// Errors returns how many errors have been recorded so far.
+func (s *Scan) Errors() int { return s.errors }
 
 // Unchecked records that a part was not examined.
 func (s *Scan) Unchecked(code string, offset int64, format string, args ...any) {

@@ -131,6 +131,27 @@ func (r *reader) checkPlace(e *entry) {
 	}
 }
 
+// claimZeros reports whether long runs of zeros touch an entry. Its checksum will judge them,
+// unless it needs a password.
+func (r *reader) claimZeros(e *entry) bool {
+	if !r.HasZeros() {
+		return false
+	}
+	offset, err := e.DataOffset()
+	if err != nil {
+		if e.Flags&zipEncrypted != 0 { // no other step reads its header
+			r.entryDamaged(e, err)
+		}
+		return false
+	}
+	data := docscan.Extent{Start: offset, End: offset + int64(min(e.CompressedSize64, uint64(r.Size())))}
+	touched := r.ClaimZeros(data)
+	if touched && e.Flags&zipEncrypted != 0 {
+		r.WarnOfZeros(e.Name, data, docscan.LongOrAligned)
+	}
+	return touched
+}
+
 func (r *reader) entryDamaged(e *entry, cause error) {
 	offset, err := e.DataOffset()
 	if err != nil {

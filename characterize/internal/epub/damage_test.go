@@ -127,9 +127,8 @@ func TestFortyReadersStayWithinMemory(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	f.Add(soundBook().file())
-	f.Add(soundBook().encrypting("aes", chapter).stored())
-	f.Fuzz(read.ExpectCoherent)
+	read.FuzzZeroed(f, soundBook().file(), soundBook().encrypting("aes", chapter).stored(),
+		soundBook().with(song, strings.Repeat("\x00", 600)).stored())
 }
 
 // FuzzEntries gets past the checksums, to the readers of packages, content and style sheets.

@@ -67,6 +67,7 @@ func (r *reader) read() {
 			r.readResource(e)
 		}
 	}
+	r.WarnOfUnclaimedZeros("the space between entries", r.Size(), docscan.FollowsBlocks)
 	r.listUnnamedFonts()
 	if r.Document.Created == "" {
 		r.Document.Created = r.zipDate()
@@ -74,6 +75,7 @@ func (r *reader) read() {
 }
 
 func (r *reader) readResource(e *entry) {
+	touched := r.claimZeros(e)
 	switch kind := e.mediaType; {
 	case e.verified:
 	case e.encrypted:
@@ -92,7 +94,7 @@ func (r *reader) readResource(e *entry) {
 		})
 	case isRaster(kind):
 		r.readImage(e)
-	case !r.Deep && (strings.HasPrefix(kind, "audio/") || strings.HasPrefix(kind, "video/")):
+	case !r.Deep && !touched && (strings.HasPrefix(kind, "audio/") || strings.HasPrefix(kind, "video/")):
 		r.checkPlace(e) // recordings are large, and we have no parser to feed them to
 	default:
 		r.verify(e)

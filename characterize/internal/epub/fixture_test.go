@@ -23,6 +23,7 @@ const (
 	styles  = "OPS/a.css"
 	cover   = "OPS/obálka 1.jpg"
 	font    = "OPS/serif.otf"
+	song    = "OPS/song.mp3"
 )
 
 func soundBook() book {
@@ -50,7 +51,7 @@ func soundBook() book {
 		cover:           doctest.JPEG(24, 16),
 		font:            "OTTO",
 		"OPS/spare.ttf": "true",
-		"OPS/song.mp3":  "ID3 tune",
+		song:            "ID3 tune",
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -22,8 +23,12 @@ func (r *reader) readImage(e *entry) {
 	r.Document.ImageCount++
 	bitstream := declaredBitstream(e)
 	var head []byte
+	// The checksum cannot tell of zeros that an image had before it was packed.
+	var found zeros.Scan
 	intact, _ := r.consume(e, r.Content, func(data io.Reader) (err error) {
-		head, err = io.ReadAll(io.LimitReader(data, docscan.SniffSize))
+		if head, err = io.ReadAll(io.LimitReader(data, docscan.SniffSize)); err == nil {
+			_, err = io.Copy(&found, data)
+		}
 		return err
 	})
 	format, known := docscan.ImageFormat(head)
@@ -35,7 +40,11 @@ func (r *reader) readImage(e *entry) {
 			r.Warn("epub-media-type-wrong", probe.NoOffset, "%s is declared as %s and is %s", e.Name, e.mediaType, format.Name)
 		}
 		var damage error
-		if bitstream.Image, damage = r.Image(e.Name, r.contents(e), bitstream.Size); damage != nil {
+		bitstream.Image, damage = r.Image(e.Name, r.contents(e), bitstream.Size)
+		if damage == nil && len(found.Map().Runs) > 0 {
+			_, damage = r.DecodeTouched(e.Name, format.Name, r.contents(e), bitstream.Size)
+		}
+		if damage != nil {
 			r.Invalid("epub-image-damaged", probe.NoOffset, "%s: %v", e.Name, damage)
 		}
 	case wellKnown:

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -53,7 +54,21 @@ func (o objects) file() []byte { return o.appendTo([]byte("%PDF-1.4\n"), "") }
 
 // update appends the objects to a file as a new revision. An empty body frees an object.
 func (o objects) update(file []byte) []byte {
-	return o.appendTo(slices.Clone(file), fmt.Sprintf("/Prev %d", bytes.LastIndex(file, []byte("\nxref"))+1))
+	var size int
+	_, _ = fmt.Sscanf(string(file[bytes.LastIndex(file, []byte("/Size")):]), "/Size %d", &size)
+	return o.updateSized(file, max(size, slices.Max(slices.Collect(maps.Keys(o)))+1))
+}
+
+func (o objects) updateSized(file []byte, size int) []byte {
+	updated := o.appendTo(slices.Clone(file), fmt.Sprintf("/Prev %d", bytes.LastIndex(file, []byte("\nxref"))+1))
+	at := bytes.LastIndex(updated, []byte("/Size"))
+	return slices.Concat(updated[:at], regexp.MustCompile(`^/Size \d+`).ReplaceAll(updated[at:], fmt.Appendf(nil, "/Size %d", size)))
+}
+
+// withRowEnd joins the first two subsections of a table, and gives all its rows another end.
+func withRowEnd(file []byte, end string) []byte {
+	file = replace(replace(file, "xref\n0 1\n", "xref\n0 2\n"), " f \n1 1\n", " f \n")
+	return regexp.MustCompile(`(\d{5} [nf]) \n`).ReplaceAll(file, []byte("${1}"+end))
 }
 
 func (o objects) appendTo(file []byte, trailer string) []byte {

@@ -3,11 +3,9 @@ package pdf
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"io"
 	"slices"
 
-	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/pdf/internal/cos"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
@@ -23,7 +21,7 @@ const (
 
 // describeImage records an image XObject. As the NDK asks, its format and its compression
 // are both the name of its filter.
-func (r *reader) describeImage(stream *cos.Stream, filters []cos.Filter, length int64, readable bool) {
+func (r *reader) describeImage(stream *cos.Stream, filters []cos.Filter, length int64, readable, decode bool) {
 	r.Document.ImageCount++
 	var last cos.Filter
 	if len(filters) > 0 {
@@ -40,11 +38,13 @@ func (r *reader) describeImage(stream *cos.Stream, filters []cos.Filter, length 
 		r.Invalid("pdf-image-damaged", stream.Start, "the image of %s has no width or no height", r.place(stream.Ref))
 	case last.Name == "DCTDecode" || last.Name == "JPXDecode":
 		format.Notes = r.examineCodedImage(stream, last.Name, image)
-	case last.IsImageCodec():
+	case isBitonal(last):
 		if r.Deep {
-			r.decodeBitonal(stream, last, image)
+			r.examineBitonal(stream, last, image)
+		} else if decode {
+			r.decodedSize(stream)
 		}
-	case r.Deep:
+	case decode:
 		if size, ok := r.decodedSize(stream); ok {
 			r.checkSamples(stream, image, size)
 		}
@@ -91,19 +91,12 @@ func (r *reader) examineCodedImage(stream *cos.Stream, filter cos.Name, image *p
 	if data == nil {
 		return nil
 	}
-	head := make([]byte, jpegSearch+docscan.SniffSize)
-	n, _ := data.ReadAt(head, 0) // the budget remembers a failed read
-	skip := 0
-	if filter == "DCTDecode" {
-		skip = max(0, bytes.Index(head[:n], []byte("\xFF\xD8\xFF")))
-	}
-	format, ok := docscan.ImageFormat(head[skip:n])
-	if !ok || (format.Name == "image/jpeg") != (filter == "DCTDecode") {
+	data, format, ok := codedImage(data, filter)
+	if !ok {
 		r.Malformed("pdf-image-damaged", stream.Start, "the image of %s is not in the format that %s needs", place, filter)
 		return nil
 	}
-	size := data.Size() - int64(skip)
-	coded, damage := r.Image("the image of "+place, io.NewSectionReader(data, int64(skip), size), size)
+	coded, damage := r.Image("the image of "+place, data, data.Size())
 	if damage != nil {
 		r.Malformed("pdf-image-damaged", stream.Start, "the image of %s: %v", place, damage)
 	}
@@ -118,51 +111,15 @@ func (r *reader) examineCodedImage(stream *cos.Stream, filter cos.Name, image *p
 	return []string{format.Name}
 }
 
-// defaultColumns is the width of CCITT data that does not state one.
-const defaultColumns = 1728
-
-// decodeBitonal decodes a CCITT image. For JBIG2 there is no decoder.
-func (r *reader) decodeBitonal(stream *cos.Stream, filter cos.Filter, image *premis.Image) {
-	data, place := r.contents(stream), r.place(stream.Ref)
-	if data == nil {
-		return
+// codedImage finds the JPEG or JPEG 2000 in a stream's data, if it is the one that the filter needs.
+func codedImage(data *io.SectionReader, filter cos.Name) (*io.SectionReader, premis.FormatDesignation, bool) {
+	head := make([]byte, jpegSearch+docscan.SniffSize)
+	n, _ := data.ReadAt(head, 0) // the budget remembers a failed read
+	skip := 0
+	if filter == "DCTDecode" {
+		skip = max(0, bytes.Index(head[:n], []byte("\xFF\xD8\xFF")))
 	}
-	fax, err := r.faxDecoder(filter)
-	if err == nil {
-		rows := image.Height
-		if stated := r.file.Int(filter.Params.Get("Rows"), 0); stated > 0 {
-			rows = min(rows, stated)
-		}
-		cursor := probe.NewCursor(data, 0, data.Size())
-		defer cursor.Close()
-		err = fax.Decode(cursor, rows, true, nil)
-	}
-	if fault, ok := errors.AsType[*codec.Fault](err); ok && fault.Kind == codec.Unsupported {
-		r.Unchecked("document-image-unchecked", stream.Start, "the image of %s was not decoded: %v", place, err)
-	} else if r.Failed(place, err) {
-		r.Malformed("pdf-image-damaged", stream.Start, "the image of %s does not decode: %v", place, err)
-	}
-}
-
-func (r *reader) faxDecoder(filter cos.Filter) (*codec.Fax, error) {
-	f := r.file
-	if filter.Name != "CCITTFaxDecode" {
-		return nil, codec.Faultf(codec.Unsupported, "there is no decoder for %s", filter.Name)
-	}
-	fax := &codec.Fax{Scheme: codec.Group3, Width: f.Int(filter.Params.Get("Columns"), defaultColumns)}
-	if fax.Width < 1 {
-		return nil, errors.New("it has no columns")
-	}
-	switch k := f.Int(filter.Params.Get("K"), 0); {
-	case k < 0:
-		fax.Scheme = codec.Group4
-	case k > 0:
-		fax.Scheme = codec.Group3Mixed
-	}
-	// Padding before an end-of-line code is passed over in any case.
-	hasLineEnds := fax.Scheme != codec.Group4 && f.Bool(filter.Params.Get("EndOfLine"))
-	if f.Bool(filter.Params.Get("EncodedByteAlign")) && !hasLineEnds {
-		return nil, codec.Faultf(codec.Unsupported, "there is no decoder for byte-aligned CCITT rows")
-	}
-	return fax, nil
+	format, ok := docscan.ImageFormat(head[skip:n])
+	image := io.NewSectionReader(data, int64(skip), data.Size()-int64(skip))
+	return image, format, ok && (format.Name == "image/jpeg") == (filter == "DCTDecode")
 }

@@ -63,11 +63,11 @@ func TestFortyReadersStayWithinMemory(t *testing.T) {
 func TestLongChainsNeedNoStack(t *testing.T) {
 	const depth = 100_000
 	doc := onePage("", nil)
-	doc[2] = "<</Kids[10 0 R]/Count 1>>"
+	doc[2] = "<</Type/Pages/Kids[10 0 R]/Count 1>>"
 	for i := 10; i < depth; i++ {
-		doc[i] = fmt.Sprintf("<</Kids[%d 0 R]>>", i+1)
+		doc[i] = fmt.Sprintf("<</Type/Pages/Kids[%d 0 R]>>", i+1)
 	}
-	doc[depth] = "<</Kids[3 0 R]>>"
+	doc[depth] = "<</Type/Pages/Kids[3 0 R]>>"
 	doctest.Expect(t, read.Bytes(t, doc.packed(), false), premis.Valid)
 }
 
@@ -79,7 +79,7 @@ func scannedBook(pages int, image string) []byte {
 		doc[number] = fmt.Sprintf("<</Type/Page/Resources<</XObject<</I %d 0 R>>>>>>", number+1)
 		doc[number+1] = image
 	}
-	doc[2] = fmt.Sprintf("<</Kids[%s]/Count %d>>", kids, pages)
+	doc[2] = fmt.Sprintf("<</Type/Pages/Kids[%s]/Count %d>>", kids, pages)
 	return doc.file()
 }
 
@@ -117,9 +117,11 @@ func BenchmarkScannedBook(b *testing.B) {
 }
 
 func FuzzRead(f *testing.F) {
-	f.Add(everything().file())
-	f.Add(everything().packed())
-	f.Add(objects{4: ""}.update(withImage("/Width 8/Height 16/Filter/CCF/DecodeParms<</K -1/Columns 8>>", "\xFF\xFF").file()))
-	f.Add(onePage("", objects{8: "<</Filter/Standard/V 4/R 4/P -4/CF<</S<</CFM/AESV2>>>>/StmF/S/O(o)/U(u)>>"}).appendTo([]byte("%PDF-1.6\n"), "/Encrypt 8 0 R"))
-	f.Fuzz(read.ExpectCoherent)
+	black := strings.Repeat("\x00", 600)
+	read.FuzzZeroed(f, everything().file(), everything().packed(),
+		withImage(grey, black).file(),
+		withImage(grey+"/Filter/DCTDecode", doctest.JPEG(96, 64)).file(),
+		onePage("/Contents 4 0 R", objects{4: stream("", "BI ID "+black+" EI")}).file(),
+		objects{4: ""}.update(withImage("/Width 8/Height 16/Filter/CCF/DecodeParms<</K -1/Columns 8>>", "\xFF\xFF"+black).file()),
+		onePage("", objects{8: "<</Filter/Standard/V 4/R 4/P -4/CF<</S<</CFM/AESV2>>>>/StmF/S/O(o)/U(u)>>"}).appendTo([]byte("%PDF-1.6\n"), "/Encrypt 8 0 R"))
 }

@@ -1,6 +1,7 @@
 package pdf
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -56,7 +57,10 @@ func (r *reader) openAsWritten() (catalog cos.Dict, damaged bool) {
 		r.Malformed("pdf-truncated", r.Size(), "the file is cut short: %v", err)
 		return nil, true
 	}
-	if tail.Extra > 0 {
+	r.end = cmp.Or(tail.Extra, r.Size())
+	if tail.Zeros {
+		r.Warn("pdf-trailing-data", tail.Extra, "%d zero bytes follow the end of the PDF: padding, or an update that was lost", r.Size()-tail.Extra)
+	} else if tail.Extra > 0 {
 		r.Warn("pdf-trailing-data", tail.Extra, "%d bytes follow the end of the PDF", r.Size()-tail.Extra)
 	}
 	if err := r.file.ReadXref(tail.StartXref); err != nil {
@@ -70,6 +74,7 @@ func (r *reader) openAsWritten() (catalog cos.Dict, damaged bool) {
 		r.Malformed("pdf-encryption-broken", probe.NoOffset, "%v", err)
 		return nil, true
 	}
+	r.checkListing()
 	return r.loadCatalog()
 }
 

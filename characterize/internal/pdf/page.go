@@ -22,6 +22,8 @@ func (r *reader) describePage(ref cos.Ref, page cos.Dict) {
 	for _, content := range contents {
 		if r.isMissing(content) {
 			r.Invalid("pdf-page-incomplete", f.Offset(ref), "the content of page %d, object %d, is not in the file", number, content)
+		} else if stream, ok := content.(cos.Ref); ok && f.Has(stream) {
+			r.pageContents.add(stream)
 		}
 	}
 	if !r.isFirstUser(page.Get("Resources"), number) {

@@ -69,17 +69,31 @@ func (r *reader) readNode(tree *pageTree, ref cos.Ref) {
 	}
 	node := f.Dict(o)
 	kind := f.Name(node.Get("Type"))
+	isParent := node.Get("Count") != nil && len(f.Array(node.Get("Kids"))) > 0
 	switch {
-	case kind == "Page" || kind == "" && node.Get("Parent") != nil && node.Get("Kids") == nil:
+	case kind == "Page" && !isParent || kind == "" && node.Get("Parent") != nil && node.Get("Kids") == nil:
+		r.checkType(ref, node, "Page")
 		r.Document.PageCount++
 		r.describePage(ref, node)
 	case node.Get("Kids") != nil:
+		r.checkType(ref, node, "Pages")
 		kids := f.Array(node.Get("Kids"))
 		tree.incomplete = tree.incomplete || kids == nil && !r.loads(node.Get("Kids"))
 		r.pushNodes(tree, kids)
 	default:
 		tree.incomplete = true
 		r.Malformed("pdf-page-tree-broken", f.Offset(ref), "object %d is in the page tree but is not a page", ref)
+	}
+}
+
+// checkType checks a node's Type (ISO 32000-1, 7.7.3). Without one, its other entries still
+// say what it is; with a wrong one, readers disagree.
+func (r *reader) checkType(ref cos.Ref, node cos.Dict, want cos.Name) {
+	switch kind := r.file.Resolve(node.Get("Type")); {
+	case kind == nil:
+		r.Warn("pdf-page-type-missing", r.file.Offset(ref), "object %d of the page tree lacks /Type /%s", ref, want)
+	case r.file.Name(kind) != want:
+		r.Invalid("pdf-page-type-wrong", r.file.Offset(ref), "object %d of the page tree has a /Type other than /%s", ref, want)
 	}
 }
 

@@ -23,7 +23,9 @@ type reader struct {
 	file *cos.File
 	// rebuilt says that the objects were found by searching a damaged file.
 	rebuilt bool
-	graph   graph
+	// end is where the last revision ends, if it does.
+	end   int64
+	graph graph
 
 	fonts                                       *docscan.List[premis.Font]
 	iccProfiles                                 *docscan.List[premis.ICCProfile]
@@ -34,6 +36,8 @@ type reader struct {
 	sharedPages map[int]bool
 	// examined holds the attachments and lists of colour spaces that need no second look.
 	examined refSet
+	// pageContents holds the streams that pages name as their content.
+	pageContents refSet
 }
 
 func newReader(scan *docscan.Scan) *reader {
@@ -66,4 +70,5 @@ func (r *reader) read() {
 	r.describeInfo()
 	r.describeXMP(catalog)
 	r.walk(r.readPageTree(catalog))
+	r.checkZerosOutsideStreams()
 }

@@ -23,10 +23,16 @@ func (r *reader) visitStream(stream *cos.Stream, as role) {
 		r.Unchecked("pdf-stream-external", stream.Start, "the data of %s is in another file", r.place(stream.Ref))
 	}
 	readable := err == nil && !external && !f.Locked()
+	data, errorsBefore := docscan.Extent{Start: stream.Start, End: stream.Start + length}, r.Errors()
+	touched := r.ClaimZeros(data)
+	decode := r.Deep || touched && len(filters) > 0 && r.Content.Afford(decodeReserve) == nil
 	if as == onPage && f.Name(stream.Dict.Get("Subtype")) == "Image" {
-		r.describeImage(stream, filters, length, readable)
-	} else if readable && r.Deep {
+		r.describeImage(stream, filters, length, readable, decode)
+	} else if readable && decode {
 		r.decodedSize(stream)
+	}
+	if touched && r.Errors() == errorsBefore {
+		r.judgeZeros(stream, filters, data, decode)
 	}
 }
 

@@ -39,7 +39,7 @@ func (s *refSet) add(ref cos.Ref) bool {
 func (r *reader) walk(pageTree []cos.Ref) {
 	const queueCost = 4 // for each object, of which few wait at once
 	g := &r.graph
-	if r.Keep(int64(queueCost*r.Document.ObjectCount)+3*int64(r.file.MaxRef())/8) != nil {
+	if r.Keep(int64(queueCost*r.Document.ObjectCount)+4*int64(r.file.MaxRef())/8) != nil {
 		return
 	}
 	for _, node := range pageTree {

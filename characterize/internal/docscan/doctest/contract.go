@@ -59,12 +59,28 @@ func (read Reader) ExpectErrorsPassedOn(t *testing.T, data []byte) {
 
 // ExpectCoherent checks what must hold for any bytes at all.
 func (read Reader) ExpectCoherent(t *testing.T, data []byte) {
-	report := read.Bytes(t, data, true)
+	read.expectCoherent(t, data, true)
+	read.expectCoherent(t, data, false)
+}
+
+// FuzzZeroed runs ExpectCoherent on files with a stretch of zeros, which mutation seldom makes.
+func (read Reader) FuzzZeroed(f *testing.F, seeds ...[]byte) {
+	for _, seed := range seeds {
+		f.Add(seed, uint16(0), uint16(0))
+		f.Add(seed, uint16(len(seed)/2), uint16(600))
+	}
+	f.Fuzz(func(t *testing.T, data []byte, start, length uint16) {
+		read.ExpectCoherent(t, Zeroed(data, int(start), int(length)))
+	})
+}
+
+func (read Reader) expectCoherent(t *testing.T, data []byte, deep bool) {
+	report := read.Bytes(t, data, deep)
 	hasError := slices.ContainsFunc(report.Findings, func(f premis.Finding) bool { return f.Severity == premis.SeverityError })
 	if hasError != report.Validity.Damaged() || report.Validity != premis.Valid && len(report.Findings) == 0 {
 		t.Errorf("%s is not explained by %s", report.Validity, JSON(report.Findings))
 	}
-	Equal(t, "a second reading", read.Bytes(t, data, true), report)
+	Equal(t, "a second reading", read.Bytes(t, data, deep), report)
 }
 
 // ExpectBoundedMemory reads a file from forty goroutines at once, and checks that the heap,

@@ -19,6 +19,7 @@ import (
 	"github.com/rollcall-archive/rollcall/characterize/internal/jpeg"
 	"github.com/rollcall-archive/rollcall/characterize/internal/png"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 	"github.com/rollcall-archive/rollcall/internal/corpus"
 	"github.com/rollcall-archive/rollcall/premis"
 )
@@ -28,23 +29,27 @@ type Reader func(context.Context, probe.Source, *probe.Report) error
 
 // From reads any source, with the real image parsers behind Embedded.
 func (read Reader) From(ctx context.Context, r io.ReaderAt, size int64, deep bool) (*probe.Report, error) {
+	return read.source(ctx, probe.Source{ReaderAt: r, Size: size, Deep: deep})
+}
+
+func (read Reader) source(ctx context.Context, src probe.Source) (*probe.Report, error) {
 	parsers := map[string]Reader{"image/jpeg": jpeg.Read, "image/png": png.Read, "image/gif": gif.Read, "image/jp2": jp2.Read}
-	embedded := func(r io.ReaderAt, size int64) (*probe.Report, error) {
+	src.Embedded = func(r io.ReaderAt, size int64) (*probe.Report, error) {
 		head := make([]byte, docscan.SniffSize)
 		n, _ := r.ReadAt(head, 0) // a short head is in no format
 		if format, _ := docscan.ImageFormat(head[:n]); parsers[format.Name] != nil {
-			return parsers[format.Name].From(ctx, r, size, deep)
+			return parsers[format.Name].From(ctx, r, size, src.Deep)
 		}
 		return &probe.Report{Validity: premis.Unchecked}, nil
 	}
 	report := &probe.Report{Validity: premis.Valid}
-	return report, read(ctx, probe.Source{ReaderAt: r, Size: size, Deep: deep, Embedded: embedded}, report)
+	return report, read(ctx, src, report)
 }
 
-// Bytes reads a file in memory, which cannot fail.
+// Bytes reads a file in memory, which cannot fail, and tells the reader of its runs of zeros.
 func (read Reader) Bytes(t testing.TB, data []byte, deep bool) *probe.Report {
 	t.Helper()
-	report, err := read.From(context.Background(), bytes.NewReader(data), int64(len(data)), deep)
+	report, err := read.source(context.Background(), probe.Source{ReaderAt: bytes.NewReader(data), Size: int64(len(data)), Deep: deep, Zeros: zeros.Of(data)})
 	if err != nil {
 		t.Fatal(err)
 	}

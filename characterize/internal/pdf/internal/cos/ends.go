@@ -10,8 +10,6 @@ const (
 	headerSearch = 1024
 	// tailSearch is how much padding or other matter may follow the end.
 	tailSearch = 1 << 20
-	// maxPadding fills a block. More zeros than that may be an update that was never written.
-	maxPadding = 4096
 )
 
 // ReadHeader returns the declared version, and the number of bytes before the header.
@@ -32,8 +30,10 @@ func (f *File) ReadHeader() (version string, offset int64, ok bool) {
 type Tail struct {
 	// StartXref is the offset that the file gives for its newest cross-reference section.
 	StartXref int64
-	// Extra is the offset of bytes other than padding after the end marker, or 0.
+	// Extra is the offset of bytes other than spaces and line ends after the end marker, or 0.
 	Extra int64
+	// Zeros says that those bytes are zeros.
+	Zeros bool
 }
 
 // ReadTail finds the end of the newest revision. An error means that the file was cut short.
@@ -48,12 +48,18 @@ func (f *File) ReadTail() (Tail, error) {
 	if !ok || !acceptEndMarker(l) {
 		return Tail{}, errors.New("its last startxref is not followed by an offset and %%EOF")
 	}
+	for isSpace(l.peek()) && l.peek() != 0 {
+		l.next()
+	}
+	if l.peek() == eof {
+		return Tail{StartXref: start}, nil
+	}
 	extra := l.offset()
 	for isSpace(l.peek()) {
 		l.next()
 	}
-	if l.peek() == eof && l.offset()-extra <= maxPadding {
-		return Tail{StartXref: start}, nil
+	if l.peek() == eof {
+		return Tail{StartXref: start, Extra: extra, Zeros: true}, nil
 	}
 	if startsUpdate(l) {
 		return Tail{}, errors.New("an update begins after its last %%EOF and does not end")

@@ -22,6 +22,8 @@ type File struct {
 	Trailer Dict
 	// Encryption is nil unless Unlock found the file to be encrypted.
 	Encryption *Encryption
+	// Listing is what ReadXref noticed.
+	Listing Listing
 
 	budget *budget.Budget
 	lexer  lexer
@@ -38,7 +40,7 @@ func NewFile(b *budget.Budget) *File {
 // at positions the file's one lexer. Nothing may be resolved while it is in use.
 func (f *File) at(offset int64) *lexer {
 	f.lexer.seek(offset)
-	f.lexer.stop, f.lexer.overran = offset+maxObjectBytes, false
+	f.lexer.stop, f.lexer.overran, f.lexer.zeroed = offset+maxObjectBytes, false, false
 	return &f.lexer
 }
 
@@ -75,7 +77,8 @@ func (f *File) ObjectAt(offset int64) (Ref, Object, error) {
 }
 
 func (f *File) body(l *lexer, ref Ref, generation int) (Object, error) {
-	if l.keyword("endobj") {
+	l.zeroed = false // zeros before the object are not in it
+	if l.keyword("endobj") && !l.zeroed {
 		return nil, nil
 	}
 	p := parser{lexer: l, budget: f.budget}

@@ -1,8 +1,11 @@
 package cos
 
 import (
+	"errors"
 	"io"
 	"strconv"
+
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
 const (
@@ -11,6 +14,10 @@ const (
 	maxWord = 1 << 10
 	eof     = -1
 )
+
+// errZeroed is for a sector or more of NUL between tokens. By the standard that is white
+// space, but what was there is lost.
+var errZeroed = errors.New("a long run of zeros stands in it")
 
 // lexer reads tokens through a window on a file, or from bytes in memory when src is nil.
 type lexer struct {
@@ -21,6 +28,8 @@ type lexer struct {
 	// stop is the offset at which the input is made to end, and overran says that it was reached.
 	stop    int64
 	overran bool
+	// zeroed says that skipSpace has passed a long run of zeros.
+	zeroed  bool
 	scratch []byte
 }
 
@@ -90,8 +99,14 @@ func isRegular(c int) bool {
 
 // skipSpace passes white space and comments, and returns the byte after them.
 func (l *lexer) skipSpace() int {
-	for comment := false; ; l.pos++ {
-		switch c := l.peek(); {
+	for comment, nuls := false, 0; ; l.pos++ {
+		c := l.peek()
+		if nuls++; c != 0 {
+			nuls = 0
+		}
+		switch {
+		case nuls == zeros.MinRun:
+			l.zeroed = true
 		case c == '%':
 			comment = true
 		case c == '\n' || c == '\r':

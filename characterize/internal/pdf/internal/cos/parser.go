@@ -36,6 +36,9 @@ func (p *parser) parse() (Object, error) {
 	if spent := p.budget.Structure.Spend(p.offset() - start + p.memory/valueCost*valueWork); spent != nil {
 		return nil, spent
 	}
+	if p.zeroed {
+		return nil, errZeroed
+	}
 	if p.overran {
 		return nil, budget.Exceeded("an object is longer than %d MiB", maxObjectBytes>>20)
 	}

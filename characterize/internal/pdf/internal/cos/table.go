@@ -59,14 +59,6 @@ func (t *table) set(number int64, at location) error {
 	return nil
 }
 
-// add lists an object unless a newer section has.
-func (t *table) add(number int64, at location) error {
-	if number <= MaxObjectNumber && t.get(Ref(number)) != unlisted {
-		return nil
-	}
-	return t.set(number, at)
-}
-
 // Objects yields the objects in use, by number.
 func (f *File) Objects() iter.Seq[Ref] {
 	return func(yield func(Ref) bool) {

@@ -8,7 +8,48 @@ import (
 	"github.com/rollcall-archive/rollcall/characterize/internal/budget"
 )
 
-const maxSections = 10_000
+const (
+	maxSections = 10_000
+	// RowWidth is the size of an entry in a table, with its line end (ISO 32000-1, 7.5.4).
+	RowWidth = 20
+)
+
+// Listing describes the cross-reference sections of all revisions together.
+type Listing struct {
+	// Count is one more than the highest number that is listed, whether in use or free.
+	Count int64
+	// CountWithStreams also covers the cross-reference streams, which not all writers list.
+	CountWithStreams int64
+	// Supersedes says that an update replaces or frees an object, whose bytes stay in the file.
+	Supersedes bool
+	// OddRow and OddWidth are the offset and size of the first entry that is not RowWidth bytes, or 0.
+	OddRow, OddWidth int64
+}
+
+// list notes an entry, unless a newer section has one for the same number.
+func (f *File) list(number int64, at location) error {
+	if number > MaxObjectNumber || f.table.get(Ref(number)) == unlisted {
+		return f.table.set(number, at)
+	}
+	if at.inUse() && at != f.table.get(Ref(number)) {
+		f.Listing.Supersedes = true
+	}
+	return nil
+}
+
+func (l *Listing) count(first, count int64) {
+	if count > 0 {
+		l.Count = max(l.Count, first+count)
+		l.CountWithStreams = max(l.CountWithStreams, l.Count)
+	}
+}
+
+// measure notes a row's width. White space may follow the last of a subsection.
+func (l *Listing) measure(row, width int64, last bool) {
+	if l.OddRow == 0 && (width < RowWidth || width > RowWidth && !last) {
+		l.OddRow, l.OddWidth = row, width
+	}
+}
 
 // ReadXref reads the chain of cross-reference sections that starts at the given offset.
 func (f *File) ReadXref(start int64) error {
@@ -96,18 +137,26 @@ func (f *File) readTable(offset int64, wanted location) error {
 		if !hasFirst || !hasCount {
 			return fmt.Errorf("neither entries nor a trailer at byte %d", l.offset())
 		}
+		f.Listing.count(first, count)
+		l.skipSpace()
 		for number := first; number < first+count; number++ {
+			row := l.offset()
 			at, ok := f.tableEntry(l)
 			if !ok {
 				return fmt.Errorf("the entry of object %d is unreadable", number)
 			}
+			l.skipSpace()
+			f.Listing.measure(row, l.offset()-row, number == first+count-1)
 			if at.place() != wanted {
 				continue
 			}
-			if err := f.table.add(number, at); err != nil {
+			if err := f.list(number, at); err != nil {
 				return err
 			}
 		}
+	}
+	if l.zeroed {
+		return errZeroed
 	}
 	return f.budget.Structure.Spend(l.offset() - offset)
 }

@@ -18,6 +18,7 @@ func (f *File) readXrefStream(offset int64) (Dict, error) {
 	if !ok || stream.Dict.Get("Type") != Name("XRef") {
 		return nil, errors.New("there is no cross-reference there")
 	}
+	f.Listing.CountWithStreams = max(f.Listing.CountWithStreams, int64(ref)+1)
 	widths, err := f.fieldWidths(stream.Dict)
 	if err != nil {
 		return nil, err
@@ -62,6 +63,7 @@ func (f *File) readRows(rows io.Reader, widths [3]int, first, count int64) error
 	if first > MaxObjectNumber || count > MaxObjectNumber+1-first {
 		return budget.Exceeded("an object's number is above %d", MaxObjectNumber)
 	}
+	f.Listing.count(first, count)
 	row := make([]byte, widths[0]+widths[1]+widths[2])
 	for number := first; number < first+count; number++ {
 		if _, err := io.ReadFull(rows, row); err != nil {
@@ -78,7 +80,7 @@ func (f *File) readRows(rows io.Reader, widths [3]int, first, count int64) error
 		case 2:
 			at = locate(inStream, min(value, MaxObjectNumber+1))
 		}
-		if err := f.table.add(number, at); err != nil {
+		if err := f.list(number, at); err != nil {
 			return err
 		}
 	}
