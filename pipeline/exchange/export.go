@@ -11,6 +11,8 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 	"github.com/rollcall-archive/rollcall/internal/output"
+	"github.com/rollcall-archive/rollcall/internal/pdfa"
+	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -65,6 +67,8 @@ type export struct {
 	catalogue sink.Catalogue
 	selected  *selection.Selection
 	totals    *Exported
+	// unvalidated counts the files that claim PDF/A and that veraPDF has not judged.
+	unvalidated int64
 }
 
 var errNothing = errors.New("there is nothing to export in this format: `rollcall list` shows what the catalogue has")
@@ -104,7 +108,16 @@ func Export(ctx context.Context, catalogue sink.Catalogue, w io.Writer, options 
 	default:
 		err = fmt.Errorf("unknown format %q: choose from %s", options.Format, strings.Join(Formats(), ", "))
 	}
+	if err == nil && x.unvalidated > 0 {
+		x.remark("PDF/A is only claimed by %s of this export. `rollcall ingest PATH --validator verapdf` validates it.", units.Plural(x.unvalidated, "file"))
+	}
 	return totals, err
+}
+
+func (x *export) noteClaim(o *premis.Object) {
+	if o.Category == premis.File && pdfa.Of(o).Unvalidated() {
+		x.unvalidated++
+	}
 }
 
 // ExportTo writes a document to a file, or a bag to a new folder. Neither gets its name until it

@@ -31,6 +31,7 @@ func (x *export) csh(ctx context.Context, w io.Writer) error {
 			x.tell(pipeline.Result{Path: label(&d.Object), Status: pipeline.Unchecked, Message: "left out: " + err.Error()})
 			return nil
 		}
+		x.noteClaim(&d.Object)
 		x.totals.Files++
 		x.totals.Events += int64(len(d.Events))
 		return err

@@ -28,6 +28,7 @@ func (x *export) sheet(ctx context.Context, w io.Writer) (err error) {
 	}
 	for c, err := range x.selected.Copies(ctx, true) {
 		if x.totals.Files++; err == nil {
+			x.noteClaim(c.Premis)
 			err = rows.Add(c)
 		}
 		if err != nil {

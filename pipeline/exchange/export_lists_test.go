@@ -64,7 +64,7 @@ func TestSheetsHoldEveryNameAndNoFormula(t *testing.T) {
 	a.run(pipeline.Ingest(t.Context(), a.Catalogue, a.path("HD01"), pipeline.IngestOptions{}))
 	var inCSV, inDROID []string
 	for _, row := range a.rows(exchange.CSV)[1:] {
-		exact, err := base64.StdEncoding.DecodeString(row[len(row)-1])
+		exact, err := base64.StdEncoding.DecodeString(row[len(row)-2])
 		check(t, err)
 		inCSV = append(inCSV, row[2], string(exact))
 	}

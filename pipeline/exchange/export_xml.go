@@ -73,6 +73,7 @@ func (d document) object(dossier *premis.Dossier, inherited selection.Inherited)
 	if dossier.Object.Category == premis.File {
 		d.totals.Files++
 	}
+	d.noteClaim(&dossier.Object)
 	d.totals.Events += int64(len(dossier.Events))
 	return d.encoder.Object(dossier)
 }

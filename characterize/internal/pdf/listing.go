@@ -12,16 +12,12 @@ func (r *reader) checkListing() {
 	if listing.OddRow > 0 {
 		r.Warn("pdf-xref-row-width", listing.OddRow, "a row of the cross-reference table is %d bytes wide, not %d", listing.OddWidth, cos.RowWidth)
 	}
-	var highest cos.Ref
-	for ref := range r.file.Objects() {
-		highest = ref
-	}
 	switch size, stated := r.file.Resolve(r.file.Trailer.Get("Size")).(cos.Int); {
 	case !stated:
-		r.Invalid("pdf-size-wrong", probe.NoOffset, "the trailer has no /Size that is a whole number")
-	case int64(highest) > int64(size): // ISO 32000-1, table 15
-		r.Invalid("pdf-size-wrong", probe.NoOffset, "the trailer's /Size is %d, so readers must ignore the objects above that, up to %d", size, highest)
+		r.Invalid("pdf-size-missing", probe.NoOffset, "the trailer has no /Size that is a whole number")
 	case int64(size) != listing.Count && int64(size) != listing.CountWithStreams:
-		r.Warn("pdf-size-inexact", probe.NoOffset, "the trailer's /Size is %d, and should be %d", size, listing.Count)
+		// ISO 32000 has readers ignore the objects above Size. But qpdf and Poppler do not, and
+		// pdfunite writes one that is too small, so this is no error.
+		r.Warn("pdf-size-wrong", probe.NoOffset, "the trailer's /Size is %d, and should be %d", size, listing.Count)
 	}
 }

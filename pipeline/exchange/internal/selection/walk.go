@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -90,6 +91,7 @@ func (l Inherited) with(r *sink.Record) Inherited {
 
 func (s *Selection) dossier(r *sink.Record, inherited Inherited) (*premis.Dossier, error) {
 	d := &premis.Dossier{ID: r.ID.String(), Depth: inherited.depth, Object: r.Object, Events: r.Events, Labels: inherited.labels}
+	pdfa.Qualify(&d.Object, d.Events)
 	if r.Parent != uuid.Nil {
 		d.Sequence = r.Sequence
 	}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/internal/safecsv"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
@@ -35,7 +36,7 @@ type Inventory struct{ rows }
 func NewInventory(w io.Writer) (Inventory, error) {
 	s := Inventory{newRows(w)}
 	return s, s.csv.Write("id", "drive", "path", "size", "md5", "sha1", "sha256", "sha512", "blake3", "puid", "format", "version",
-		"mime", "validity", "findings", "width", "height", "pages", "state", "lastGoodCheck", "pathBase64")
+		"mime", "validity", "findings", "width", "height", "pages", "state", "lastGoodCheck", "pathBase64", "pdfa")
 }
 
 // Add writes a copy's row.
@@ -63,5 +64,5 @@ func (s Inventory) Add(c selection.Copy) error {
 	list := func(values []string) string { return strings.Join(values, "; ") }
 	return s.csv.Write(c.Object.String(), c.On.Name, c.Path, strconv.FormatInt(c.Size, 10), d.MD5, d.SHA1, d.SHA256, d.SHA512, d.BLAKE3,
 		list(puids), list(names), list(versions), c.Premis.MIME(), string(t.Validity), list(codes), width, height, pages,
-		string(c.EffectiveState()), good, s.csv.Exact(c.Path))
+		string(c.EffectiveState()), good, s.csv.Exact(c.Path), pdfa.Of(c.Premis).String())
 }
