@@ -1,6 +1,7 @@
 package pdf
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,5 +34,16 @@ func TestWhatOtherProgramsWriteIsValid(t *testing.T) {
 	tiff := convert(t, pgm, "in", "out", "ppm2tiff", "-c", "none", "in", "out")
 	for _, compression := range []string{"-n", "-z", "-j"} {
 		doctest.Expect(t, read.Bytes(t, convert(t, tiff, "in", "out", "tiff2pdf", compression, "-o", "out", "in"), false), premis.Valid)
+	}
+}
+
+// As Word writes it: the table calls an object free, and an empty update points to the stream that lists it.
+func TestHybridFileHasOneSize(t *testing.T) {
+	file := onePage("/Resources 7 0 R", objects{6: stream("/Type/ObjStm/N 1/First 4", "7 0 <<>>"), 7: ""}).file()
+	table, hidden := bytes.LastIndex(file, []byte("\nxref"))+1, len(file)
+	file = fmt.Appendf(file, "8 0 obj\n%s\nendobj\n", stream("/Type/XRef/Size 9/W[1 1 1]/Index[7 1]", "\x02\x06\x00"))
+	for size, codes := range map[int][]string{8: nil, 9: nil, 7: {"pdf-size-wrong"}, 10: {"pdf-size-wrong"}} {
+		hybrid := fmt.Appendf(slices.Clone(file), "xref\n0 0\ntrailer\n<</Size %d/Root 1 0 R/Prev %d/XRefStm %d>>\nstartxref\n%d\n%%%%EOF\n", size, table, hidden, len(file))
+		doctest.Expect(t, read.Bytes(t, hybrid, false), premis.Valid, codes...)
 	}
 }

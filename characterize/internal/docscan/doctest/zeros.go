@@ -10,7 +10,10 @@ import (
 )
 
 // The size of a frame.
-const FrameWidth, FrameHeight = 640, 480
+const (
+	FrameWidth  = 640
+	FrameHeight = 480
+)
 
 // Frame returns the grey pixels of a scanned page: lines of print on grainy paper, within a black border.
 func Frame(seed uint64, border int) []byte {
