@@ -98,6 +98,22 @@ type Image struct {
 	Thumbnail bool `json:"thumbnail,omitempty"`
 	// Tags lists, in order, the tags of a TIFF page and of its Exif directory.
 	Tags []uint16 `json:"tiffTags,omitempty"`
+	// JPEG2000 is nil for an image in another format.
+	JPEG2000 *JPEG2000 `json:"jpeg2000,omitempty"`
+}
+
+// JPEG2000 is how a JPEG 2000 image was encoded, as its main header states.
+type JPEG2000 struct {
+	// Tiles is 1 for an image that is not tiled. A tile may be larger than the image.
+	Tiles      int   `json:"tiles"`
+	TileWidth  int64 `json:"tileWidth"`
+	TileHeight int64 `json:"tileHeight"`
+	// Layers counts the quality layers.
+	Layers int `json:"layers"`
+	// Levels counts the wavelet decompositions. There is one resolution more than that.
+	Levels int `json:"levels"`
+	// Progression is "LRCP", "RLCP", "RPCL", "PCRL" or "CPRL".
+	Progression string `json:"progression,omitempty"`
 }
 
 // ICCProfile names an embedded colour profile.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
 const (
@@ -89,6 +90,7 @@ func (r *reader) readTopBox(b box) error {
 	if r.brand == "" {
 		return r.readFileType(b)
 	}
+	defer r.checkZeros(b)
 	switch b.kind {
 	case "jp2h":
 		if r.hasHeader {
@@ -121,6 +123,25 @@ func (r *reader) readTopBox(b box) error {
 		}
 	}
 	return nil
+}
+
+// checkZeros warns of zeros in a box of metadata. XML never holds them, beyond one that ends a
+// string. Other content may, so there they must follow the sectors or end the file.
+func (r *reader) checkZeros(b box) {
+	if b.kind == "jp2c" || b.kind == "free" || b.kind == "\x00\x00\x00\x00" {
+		return
+	}
+	isXML := b.kind == "xml " || b.end == r.xmp.end
+	runs := r.src.Zeros.Touching(b.start, b.end)
+	if tail := r.src.Zeros.Tail; isXML && len(runs) == 0 && b.end == r.src.Size && tail > 1 {
+		runs = []zeros.Run{{Start: b.end - tail, End: b.end}}
+	}
+	for _, run := range runs {
+		if isXML || run.End == r.src.Size || followsSectors(run) {
+			r.report.Warn("jp2-zeros", run.Start, "the box %q holds a run of zeros, which may be lost metadata", b.kind)
+			return
+		}
+	}
 }
 
 func (r *reader) readFileType(b box) error {

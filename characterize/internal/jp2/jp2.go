@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/mix"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 	"github.com/rollcall-archive/rollcall/characterize/internal/xmp"
@@ -14,9 +13,11 @@ import (
 )
 
 type reader struct {
+	ctx    context.Context
 	src    probe.Source
 	report *probe.Report
 	in     *probe.Cursor
+	work   work
 	// onlyJP2 requires the JP2 format of part 1, and not one of its extensions.
 	onlyJP2 bool
 
@@ -29,18 +30,19 @@ type reader struct {
 }
 
 // Read accepts any member of the family.
-func Read(_ context.Context, src probe.Source, report *probe.Report) error {
-	return (&reader{src: src, report: report}).read()
+func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
+	return (&reader{ctx: ctx, src: src, report: report}).read()
 }
 
 // ReadJP2 is Read for a file that is named as JP2, and so must not be JPX.
-func ReadJP2(_ context.Context, src probe.Source, report *probe.Report) error {
-	return (&reader{src: src, report: report, onlyJP2: true}).read()
+func ReadJP2(ctx context.Context, src probe.Source, report *probe.Report) error {
+	return (&reader{ctx: ctx, src: src, report: report, onlyJP2: true}).read()
 }
 
 func (r *reader) read() error {
 	r.in = probe.NewCursor(r.src.ReaderAt, 0, r.src.Size)
 	defer r.in.Close()
+	r.work = work(baseSteps + stepsPerByte*r.src.Size)
 	start, err := r.in.Peek(2)
 	if err == nil && word(start) == markerSOC {
 		if r.onlyJP2 {
@@ -81,11 +83,15 @@ func (r *reader) describe() error {
 	}
 	r.image.Software = cmp.Or(r.image.Software, r.comment)
 	r.report.AddImage(r.image)
-	if !r.src.Deep || r.report.Validity.Damaged() {
-		return nil
-	}
-	return codec.Record(codec.Faultf(codec.Unsupported, "there is no decoder for JPEG 2000"), r.report, probe.NoOffset, "the image")
+	return nil
 }
 
 func word(b []byte) int64 { return int64(b[0])<<8 | int64(b[1]) }
 func long(b []byte) int64 { return word(b)<<16 | word(b[2:]) }
+
+func number(b []byte) (n int64) {
+	for _, digit := range b {
+		n = n<<8 | int64(digit)
+	}
+	return n
+}

@@ -25,14 +25,14 @@ func segment(marker byte, content ...[]byte) []byte {
 	return slices.Concat([]byte{0xFF, marker}, fixture.Big32(len(body) + 2)[2:], body)
 }
 
-func tilePart(index, parts byte, packets ...byte) []byte {
+func partOf(index, parts byte, packets ...byte) []byte {
 	return slices.Concat(segment(0x90, []byte{0, index}, fixture.Big32(14+len(packets)), []byte{0, parts}), []byte{0xFF, 0x93}, packets)
 }
 
-// codestream is 40 by 30 pixels of 8 bits in two tiles.
-func codestream(parts ...[]byte) []byte {
+// streamOf is 40 by 30 pixels of 8 bits in two tiles.
+func streamOf(parts ...[]byte) []byte {
 	if parts == nil {
-		parts = [][]byte{tilePart(0, 1, 0), tilePart(1, 0, 0)}
+		parts = [][]byte{partOf(0, 1, 0), partOf(1, 0, 0)}
 	}
 	return slices.Concat([]byte{0xFF, 0x4F},
 		segment(0x51, []byte{0, 0}, fixture.Big32(40, 30, 0, 0, 32, 32, 0, 0), []byte{0, 1, 7, 1, 1}),
@@ -51,7 +51,7 @@ func file(brand string, boxes ...[]byte) []byte {
 func annotated() []byte {
 	// 15748 pixels a metre down, 15748/2 * 10 across.
 	resolution := boxOf("res ", boxOf("resc", []byte{0x3D, 0x84, 0, 1, 0x3D, 0x84, 0, 2, 0, 1}), boxOf("resd", []byte{0, 1, 0, 1, 0, 1, 0, 1, 0, 0}))
-	return file("jp2 ", headerOf(40, boxOf("colr", []byte{2, 0, 0}, fixture.ICC("Gamma")), resolution), boxOf("jp2c", codestream()))
+	return file("jp2 ", headerOf(40, boxOf("colr", []byte{2, 0, 0}, fixture.ICC("Gamma")), resolution), boxOf("jp2c", streamOf()))
 }
 
 func TestProperties(t *testing.T) {
@@ -71,21 +71,21 @@ func TestProperties(t *testing.T) {
 		t.Errorf("got the application %q, want the one in the XMP", got)
 	}
 	parser.CheckEveryCut(t, annotated())
-	parser.CheckEveryCut(t, codestream())
-	parser.CheckEveryCut(t, file("jp2 ", headerOf(40, grey), []byte("\x00\x00\x00\x00jp2c"), codestream()))
+	parser.CheckEveryCut(t, streamOf())
+	parser.CheckEveryCut(t, file("jp2 ", headerOf(40, grey), []byte("\x00\x00\x00\x00jp2c"), streamOf()))
 }
 
 func holding(parts ...[]byte) []byte {
-	return file("jp2 ", headerOf(40, grey), boxOf("jp2c", codestream(parts...)))
+	return file("jp2 ", headerOf(40, grey), boxOf("jp2c", streamOf(parts...)))
 }
 
 func TestStructure(t *testing.T) {
-	header, code, first := headerOf(40, grey), boxOf("jp2c", codestream()), tilePart(0, 1, 0)
+	header, code, first := headerOf(40, grey), boxOf("jp2c", streamOf()), partOf(0, 1, 0)
 	jpx := file("jpx ", header, code)
 	parser.Check(t, false,
 		is("JPX", jpx, premis.Valid),
 		is("64-bit length", file("jp2 ", header, fixture.Big32(1), []byte("jp2c"), fixture.Big32(0, len(code)+8), code[8:]), premis.Valid),
-		is("last tile-part without length", holding(first, fixture.Patch(tilePart(1, 1, 0), 9, 0)), premis.Valid),
+		is("last tile-part without length", holding(first, fixture.Patch(partOf(1, 1, 0), 9, 0)), premis.Valid),
 		is("padded", file("jp2 ", header, code, make([]byte, 40)), premis.Valid, "trailing-data"),
 		is("CMYK", file("jp2 ", headerOf(40, boxOf("colr", []byte{1, 0, 0}, fixture.Big32(12))), code), premis.Valid, "jp2-color-extended"),
 		is("no colour", file("jp2 ", headerOf(40), code), premis.Invalid, "jp2-header"),
@@ -94,26 +94,26 @@ func TestStructure(t *testing.T) {
 		is("signature", fixture.Patch(holding(), 8, '\n'), premis.Malformed, "jp2-structure"),
 		is("no codestream", file("jp2 ", header), premis.Malformed, "jp2-structure"),
 		is("box of 3 bytes", file("jp2 ", header, fixture.Big32(3, 0)), premis.Malformed, "jp2-structure"),
-		is("bytes between tiles", holding(first, []byte{1, 2}, tilePart(1, 1, 0)), premis.Malformed, "jp2-structure"),
-		is("tile out of range", holding(first, tilePart(2, 1, 0)), premis.Malformed, "jp2-structure"),
+		is("bytes between tiles", holding(first, []byte{1, 2}, partOf(1, 1, 0)), premis.Malformed, "jp2-structure"),
+		is("tile out of range", holding(first, partOf(2, 1, 0)), premis.Malformed, "jp2-structure"),
 		is("tile missing", holding(first), premis.Malformed, "jp2-tiles-missing"),
-		is("part missing", holding(first, tilePart(1, 2, 0)), premis.Malformed, "jp2-tiles-missing"),
+		is("part missing", holding(first, partOf(1, 2, 0)), premis.Malformed, "jp2-tiles-missing"),
 		is("cut", holding()[:150], premis.Malformed, "jp2-truncated"),
 	)
 	fixture.Parser(ReadJP2).Check(t, false,
 		is("JP2 named as JP2", holding(), premis.Valid),
 		is("CMYK named as JP2", file("jp2 ", headerOf(40, boxOf("colr", []byte{1, 0, 0}, fixture.Big32(12))), code), premis.Invalid, "jp2-color-extended"),
 		is("JPX named as JP2", jpx, premis.Invalid, "jp2-brand"),
-		is("codestream named as JP2", codestream(), premis.Invalid, "jp2-brand"),
+		is("codestream named as JP2", streamOf(), premis.Invalid, "jp2-brand"),
 	)
 }
 
 func TestDeepFindsMarkersInCodedDataAndClaimsNoMore(t *testing.T) {
-	first := tilePart(0, 1, 0xFF, 0x91, 0, 4, 0xFF, 0xFF, 0, 0xFF, 0x92, 0xFF, 0x7F)
+	first := partOf(0, 1, 0xFF, 0x91, 0, 4, 0xFF, 0xFF, 0, 0xFF, 0x92, 0xFF, 0x7F)
 	parser.Check(t, true,
-		is("sound", holding(first, tilePart(1, 1, 0)), premis.Unchecked, "pixels-not-decoded"),
-		is("garbage", holding(first, tilePart(1, 1, 1, 0xFF, 0xC3, 2)), premis.Unchecked, "jp2-stray-marker", "pixels-not-decoded"),
+		is("sound", holding(first, partOf(1, 1, 0)), premis.Unchecked, "pixels-not-decoded"),
+		is("garbage", holding(first, partOf(1, 1, 1, 0xFF, 0xC3, 2)), premis.Unchecked, "jp2-stray-marker", "pixels-not-decoded"),
 	)
 }
 
-func FuzzRead(f *testing.F) { parser.Fuzz(f, "jp2", annotated(), codestream()) }
+func FuzzRead(f *testing.F) { parser.Fuzz(f, "jp2", annotated(), streamOf()) }

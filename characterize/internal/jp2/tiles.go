@@ -1,101 +1,171 @@
 package jp2
 
 import (
-	"bytes"
+	"cmp"
+	"errors"
 
+	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 )
 
-// tileParts is how many parts of a tile were met, and how many it says that it has, or 0.
-type tileParts struct{ seen, declared uint16 }
+// sotSize is the size of the marker segment that begins a tile-part.
+const sotSize = 12
 
-// readTileParts hops from one tile-part to the next. It starts after the first SOT marker.
-func (r *reader) readTileParts(count int64) error {
-	tiles := map[uint16]tileParts{}
+// tilePart is where a part of a tile lies.
+type tilePart struct {
+	tile, start, end int64
+	// packed is its share of the packet headers in the main header.
+	packed []span
+}
+
+// partCount is how many parts of a tile were met, and the least and most that they announce, or 0.
+type partCount struct{ seen, least, most uint16 }
+
+// partChain hops from one tile-part to the next.
+type partChain struct {
+	*reader
+	*codestream
+	counts     map[uint16]partCount
+	disordered bool
+	packed     *series
+	index      partIndex
+}
+
+// readTileParts starts after the first SOT marker.
+func (r *reader) readTileParts(c *codestream) error {
+	chain := &partChain{reader: r, codestream: c, counts: map[uint16]partCount{},
+		packed: newSeries(r.src, c.main.packedHeaders), index: partIndex{series: newSeries(r.src, c.main.lengths)}}
+	defer chain.packed.Close()
+	defer chain.index.Close()
 	for marker := int64(markerSOT); marker != markerEOC; {
 		offset := r.in.Offset() - 2
 		if marker != markerSOT {
 			return probe.Broken(offset, "the bytes %04X stand where a tile-part or the end of the codestream should", marker)
 		}
-		if err := r.readTilePart(offset, count, tiles); err != nil {
-			return err
+		err := chain.readPart(offset)
+		if err == nil {
+			marker, err = readNumber(r.in, 2)
 		}
-		data, err := r.in.Take(2)
 		if err != nil {
 			return err
 		}
-		marker = word(data)
 	}
 	if r.in.Remaining() > 0 {
 		r.report.Warn("trailing-data", r.in.Offset(), "%d bytes follow the end of the codestream", r.in.Remaining())
 	}
-	incomplete := count - int64(len(tiles))
-	for _, tile := range tiles {
-		if tile.seen < tile.declared {
-			incomplete++
-		}
+	if !chain.checkCounts() || chain.disordered {
+		return nil
 	}
-	if incomplete > 0 {
-		r.report.Malformed("jp2-tiles-missing", r.in.Offset(), "%d of %d tiles are missing or lack parts", incomplete, count)
+	if c.main.lengths != nil && c.main.unsupported == nil && (chain.index.fails || chain.index.more()) {
+		r.report.Invalid("jp2-index", c.main.lengths[0].start, "the tile-parts that the main header lists (TLM) are not those of the codestream")
 	}
-	return nil
+	return r.walkTiles(c)
 }
 
-func (r *reader) readTilePart(offset, count int64, tiles map[uint16]tileParts) error {
-	header, err := r.in.Take(10)
+// checkCounts reports whether every tile has all its parts.
+func (c *partChain) checkCounts() bool {
+	incomplete, miscounted := c.grid.tileCount()-int64(len(c.counts)), 0
+	for _, tile := range c.counts {
+		if tile.seen < tile.most {
+			incomplete++
+		} else if tile.seen > tile.least && tile.least > 0 { // some encoders count one short
+			miscounted++
+		}
+	}
+	if miscounted > 0 {
+		c.report.Warn("jp2-tile-count", probe.NoOffset, "%d of %d tiles have more parts than they announce", miscounted, c.grid.tileCount())
+	}
+	if incomplete > 0 {
+		c.report.Malformed("jp2-tiles-missing", c.in.Offset(), "%d of %d tiles are missing or lack parts", incomplete, c.grid.tileCount())
+	}
+	return incomplete == 0
+}
+
+func (c *partChain) readPart(offset int64) error {
+	header, err := c.in.Take(sotSize - 2)
 	if err != nil {
 		return err
 	}
-	index, end := word(header[2:]), offset+long(header[4:])
-	if word(header) != 10 || index >= count {
-		return probe.Broken(offset, "a tile-part has a malformed header, or belongs to tile %d of %d", index+1, count)
+	part := tilePart{tile: word(header[2:]), start: offset, end: offset + long(header[4:])}
+	if word(header) != sotSize-2 || part.tile >= c.grid.tileCount() {
+		return probe.Broken(offset, "a tile-part has a malformed header, or belongs to tile %d of %d", part.tile+1, c.grid.tileCount())
 	}
-	tile := tiles[uint16(index)]
-	tiles[uint16(index)] = tileParts{tile.seen + 1, max(tile.declared, uint16(header[9]))}
-	switch end - offset {
-	case 0: // the last tile-part may reach to the end of the codestream
-		end = r.in.Offset() + r.in.Remaining() - 2
-	case 12: // an empty one need not have a SOD marker
-		return nil
+	count, number := c.counts[uint16(part.tile)], uint16(header[8])
+	if number != count.seen && !c.disordered {
+		c.disordered = true
+		c.report.Malformed("jp2-tile-order", offset, "part %d of tile %d stands where part %d should", number+1, part.tile+1, count.seen+1)
 	}
-	if err := r.eachSegment(markerSOD, func(int64, []byte) {}); err != nil {
-		return err
+	if announced := uint16(header[9]); announced > 0 {
+		count.least, count.most = min(cmp.Or(count.least, announced), announced), max(count.most, announced)
 	}
-	if end < r.in.Offset() {
+	count.seen++
+	c.counts[uint16(part.tile)] = count
+	if part.end == offset { // the last tile-part may reach to the end of the codestream
+		part.end = c.in.Offset() + c.in.Remaining() - 2
+	}
+	if part.end != offset+sotSize { // an empty one need not have a SOD marker
+		if err := c.eachSegment(markerSOD, func(int64, []byte, int64) error { return nil }); err != nil {
+			return err
+		}
+	}
+	if part.end < c.in.Offset() {
 		return probe.Broken(offset, "a tile-part is shorter than its own header")
 	}
-	if r.src.Deep && end-r.in.Offset() <= r.in.Remaining() {
-		if err := r.checkPackets(end); err != nil {
-			return err
-		}
-	}
-	return r.in.Skip(max(0, end-r.in.Offset()))
+	return cmp.Or(c.index.compare(part, len(c.counts)), c.keep(part), c.in.Skip(part.end-c.in.Offset()))
 }
 
-// checkPackets looks for markers inside coded data. The standard allows no byte above 8F after
-// FF, and garbage has one about every 600 bytes. It proves no damage, though: some encoders
-// end a segment with FF, and their files decode.
-func (r *reader) checkPackets(end int64) error {
-	for end-r.in.Offset() >= 2 {
-		data, err := r.in.Peek(2)
-		if err != nil {
-			return err
+// keep lists a tile-part for the walk, if there may be one.
+func (c *partChain) keep(part tilePart) error {
+	if !c.src.Deep && len(c.src.Zeros.Runs) == 0 {
+		return nil
+	}
+	if len(c.parts) == maxTileParts {
+		c.main.unsupported = codec.Faultf(codec.Unsupported, "it has more than %d tile-parts", maxTileParts)
+		c.parts[maxTileParts-1].end = part.end // so that zeros in the others lead to that answer
+		return nil
+	}
+	if c.main.packedHeaders != nil && c.main.unsupported == nil {
+		size, err := readNumber(c.packed, 4)
+		if err == nil {
+			part.packed, err = c.packed.cut(size)
 		}
-		data = data[:min(int64(len(data)), end-r.in.Offset())]
-		step := bytes.IndexByte(data[:len(data)-1], 0xFF)
-		if step < 0 {
-			step = len(data) - 1
-		} else if marker := word(data[step:]); marker == markerSOP {
-			step += 6
-		} else if marker < markerSOT || marker == markerEPH {
-			step += 2
-		} else {
-			r.report.Warn("jp2-stray-marker", r.in.Offset()+int64(step), "the coded data holds the marker %04X, which may be damage", marker)
-			return nil
-		}
-		if err := r.in.Skip(int64(step)); err != nil {
+		if errors.Is(err, probe.ErrEnd) {
+			return probe.Broken(part.start, "the main header lacks the packet headers of a tile-part")
+		} else if err != nil {
 			return err
 		}
 	}
+	c.parts = append(c.parts, part)
+	return nil
+}
+
+// partIndex reads the TLM segments, which list the tile-parts in order (A.7.1).
+type partIndex struct {
+	*series
+	tileSize, lengthSize int
+	fails                bool
+}
+
+// compare checks a tile-part against the next entry. An entry without a tile's number is for a new tile.
+func (x *partIndex) compare(part tilePart, tilesSeen int) error {
+	for !x.fails && x.in.Remaining() == 0 {
+		sizes, err := x.ReadByte()
+		if x.fails = errors.Is(err, probe.ErrEnd); err != nil && !x.fails {
+			return err
+		}
+		x.tileSize, x.lengthSize = int(sizes>>4&3), 2<<(sizes>>6&1)
+	}
+	if x.fails = x.fails || x.in.Remaining() < int64(x.tileSize+x.lengthSize); x.fails {
+		return nil
+	}
+	entry, err := x.in.Take(x.tileSize + x.lengthSize)
+	if err != nil {
+		return err
+	}
+	tile := int64(tilesSeen - 1)
+	if x.tileSize > 0 {
+		tile = number(entry[:x.tileSize])
+	}
+	x.fails = tile != part.tile || number(entry[x.tileSize:]) != part.end-part.start
 	return nil
 }
