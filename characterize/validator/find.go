@@ -95,5 +95,5 @@ func (t *Tool) askVersion(ctx context.Context) (string, error) {
 	if strings.IndexAny(version, "0123456789") != 0 {
 		return "", fmt.Errorf("it gave none (%s)", run)
 	}
-	return clean(version), nil
+	return clean(strings.TrimSuffix(version, ".")), nil
 }

@@ -22,6 +22,8 @@ type program struct {
 	// report is the file in the working folder that holds the verdict.
 	report string
 	parse  func(io.Reader) (Verdict, error)
+	// beyond, if set, says why the program would reject a file even if it is sound.
+	beyond func(io.ReaderAt) string
 }
 
 // kinds are characterize's, with the extension that validators expect and JHOVE's module.
@@ -70,6 +72,17 @@ func programs() []program {
 		},
 		report: reportFile,
 		parse:  parseJHOVE,
+		beyond: beyondJHOVE,
+	}, {
+		name:             "opj_decompress",
+		versionArguments: []string{"-h"},
+		versionMark:      "library v",
+		applies:          func(kind string, _ *premis.Document) bool { return kind == "JPEG 2000" },
+		// It must write an image, and only PGX takes any depth and sampling. The bytes choose the codec.
+		arguments: func(input, _ string) []string { return []string{"-i", input, "-o", "output.pgx"} },
+		report:    stdoutFile,
+		parse:     parseOpenJPEG,
+		beyond:    beyondOpenJPEG,
 	}}
 }
 
@@ -89,9 +102,21 @@ func (p program) refuses(path, kind string) error {
 		return err
 	}
 	defer file.Close()
-	head, err := io.ReadAll(io.LimitReader(file, 4))
-	if magic := string(head); kind == "TIFF" && (magic == "II+\x00" || magic == "MM\x00+") {
-		return fmt.Errorf("%w: it rejects every BigTIFF", errUnsupported)
+	if _, err := file.Read(make([]byte, 1)); err != nil && !errors.Is(err, io.EOF) {
+		return err
 	}
-	return err
+	if p.beyond != nil {
+		if reason := p.beyond(file); reason != "" {
+			return fmt.Errorf("%w: %s", errUnsupported, reason)
+		}
+	}
+	return nil
+}
+
+func beyondJHOVE(file io.ReaderAt) string {
+	var magic [4]byte
+	if _, err := file.ReadAt(magic[:], 0); err == nil && (string(magic[:]) == "II+\x00" || string(magic[:]) == "MM\x00+") {
+		return "it rejects every BigTIFF"
+	}
+	return ""
 }

@@ -1,4 +1,4 @@
-// Package validator runs veraPDF, EPUBCheck and JHOVE, and reads their verdicts.
+// Package validator runs veraPDF, EPUBCheck, JHOVE and OpenJPEG's opj_decompress, and reads their verdicts.
 package validator
 
 import (
@@ -17,7 +17,7 @@ import (
 var ErrNotInstalled = errors.New("not installed")
 
 const (
-	// maxRunning bounds the Java machines of one tool, each of which takes hundreds of megabytes.
+	// maxRunning bounds the processes of one tool, each of which takes hundreds of megabytes.
 	maxRunning = 4
 	// minStartLimit lets a Java machine start, however short the limit for a file is.
 	minStartLimit = time.Minute
@@ -50,7 +50,8 @@ func Names() []string {
 }
 
 // Open finds a validator and asks for its version. Each later run of it ends after limit.
-// ROLLCALL_VERAPDF, ROLLCALL_EPUBCHECK and ROLLCALL_JHOVE name a program or jar that is not on the PATH.
+// ROLLCALL_VERAPDF, ROLLCALL_EPUBCHECK, ROLLCALL_JHOVE and ROLLCALL_OPJ_DECOMPRESS name a program
+// or jar that is not on the PATH.
 func Open(ctx context.Context, name string, limit time.Duration) (*Tool, error) {
 	for _, p := range programs() {
 		if p.name == name {

@@ -67,6 +67,7 @@ func TestApplies(t *testing.T) {
 		want string
 	}{
 		{"TIFF", nil, "jhove"},
+		{"JPEG 2000", nil, "jhove opj_decompress"},
 		{"PDF", nil, "jhove"},
 		{"PDF", &premis.Document{Version: "1.4", PDFA: "1b"}, "verapdf jhove"},
 		{"PDF", &premis.Document{Version: "2.0", PDFA: "4"}, "verapdf"},

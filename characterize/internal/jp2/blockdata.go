@@ -16,8 +16,8 @@ type piece struct {
 type pieceKind byte
 
 const (
-	arithmeticStart pieceKind = iota // the first bytes from the MQ coder since it was started
-	arithmetic                       // later ones
+	arithmeticStart pieceKind = iota // from the MQ coder, started afresh for a cleanup pass
+	arithmetic                       // any other bytes from the MQ coder
 	raw                              // the bits of bypassed passes, as they are
 	refinement                       // high-throughput passes, whose two streams may meet in what looks like a marker
 	cleanup                          // a high-throughput cleanup pass
@@ -27,6 +27,8 @@ const (
 	diskBlock = 4096
 	// startBytes is how much of an arithmetic codeword counts as its start.
 	startBytes = 16
+	// patternBytes is more zeros than the MQ coder writes by chance.
+	patternBytes = 32
 )
 
 // followsSectors allows for a few bytes on either side that were zero before.
@@ -38,12 +40,14 @@ func followsSectors(run zeros.Run) bool {
 // blockData looks through the bytes of code-blocks for what no encoder writes.
 type blockData struct {
 	report *probe.Report
+	depth  int
 	// run is the latest zeros. Of them, arithmetic are from the MQ coder, and atStart begin its codewords.
 	run                 zeros.Run
 	arithmetic, atStart int64
 	// endsCleanup means that the run covers the length with which a cleanup pass ends.
 	endsCleanup bool
-	hasMarker   bool
+	// isPattern means that the tile has shown the shorter runs that come with a computed pattern.
+	isPattern, hasMarker bool
 }
 
 func (d *blockData) read(in *probe.Cursor, p piece) error {
@@ -107,16 +111,19 @@ func (d *blockData) findZeros(data []byte, offset int64, kind pieceKind, pieceSt
 }
 
 // endRun judges the latest run. Raw bits are zeros wherever the picture is flat. The MQ coder
-// writes zeros only while its decisions alternate without fail, as in a computed pattern of
-// stripes; even then not from a codeword's start, nor by the disk block.
+// writes zeros only while its decisions alternate without fail, as for computed stripes: a
+// sector's worth for each bit-plane of a code-block, and never from the start of a cleanup pass.
 func (d *blockData) endRun() {
-	likeDisk := followsSectors(d.run) || d.run.Len() >= diskBlock
+	size, mostlyArithmetic := d.run.Len(), d.arithmetic >= zeros.MinRun/2
+	likeDisk := followsSectors(d.run) || size >= diskBlock
+	likeStripes := d.isPattern || !followsSectors(d.run) && size < int64(max(8, d.depth))*zeros.MinRun
 	switch {
-	case d.run.Len() < zeros.MinRun:
-	case d.atStart >= startBytes, d.endsCleanup, likeDisk && d.arithmetic >= zeros.MinRun/2:
-		d.report.Malformed("jp2-zeros", d.run.Start, "%d bytes of coded data are zeros, where no encoder writes them", d.run.Len())
-	case likeDisk, d.arithmetic >= zeros.MinRun/2:
-		d.report.Warn("jp2-zeros", d.run.Start, "%d bytes of coded data are zeros: damage, unless the picture is flat or a pattern there", d.run.Len())
+	case size < zeros.MinRun:
+	case d.atStart >= startBytes, d.endsCleanup, mostlyArithmetic && !likeStripes:
+		d.report.Malformed("jp2-zeros", d.run.Start, "%d bytes of coded data are zeros, where no encoder writes them", size)
+	case likeDisk, mostlyArithmetic:
+		d.report.Warn("jp2-zeros", d.run.Start, "%d bytes of coded data are zeros: damage, unless the picture is flat or a pattern there", size)
 	}
+	d.isPattern = d.isPattern || d.arithmetic >= patternBytes && likeStripes
 	d.run, d.arithmetic, d.atStart, d.endsCleanup = zeros.Run{}, 0, 0, false
 }

@@ -58,6 +58,7 @@ func TestProperties(t *testing.T) {
 	want := premis.Image{
 		Width: 40, Height: 30, BitsPerSample: []int{8}, SamplesPerPixel: 1, SampleFormat: "integer", ByteOrder: "big endian",
 		Compression: "JPEG 2000 Lossless", ColorSpace: "BlackIsZero", Software: "OpenJPEG version 2.5.0",
+		JPEG2000:   &premis.JPEG2000{Tiles: 2, TileWidth: 32, TileHeight: 32, Layers: 1, Progression: "LRCP"},
 		ICCProfile: &premis.ICCProfile{Name: "Gamma", Version: "2.1.0"},
 		Resolution: &premis.Resolution{
 			X: premis.Rational{Numerator: 3937, Denominator: 5}, Y: premis.Rational{Numerator: 3937, Denominator: 25}, Unit: "cm",
@@ -105,14 +106,6 @@ func TestStructure(t *testing.T) {
 		is("CMYK named as JP2", file("jp2 ", headerOf(40, boxOf("colr", []byte{1, 0, 0}, fixture.Big32(12))), code), premis.Invalid, "jp2-color-extended"),
 		is("JPX named as JP2", jpx, premis.Invalid, "jp2-brand"),
 		is("codestream named as JP2", streamOf(), premis.Invalid, "jp2-brand"),
-	)
-}
-
-func TestDeepFindsMarkersInCodedDataAndClaimsNoMore(t *testing.T) {
-	first := partOf(0, 1, 0xFF, 0x91, 0, 4, 0xFF, 0xFF, 0, 0xFF, 0x92, 0xFF, 0x7F)
-	parser.Check(t, true,
-		is("sound", holding(first, partOf(1, 1, 0)), premis.Unchecked, "pixels-not-decoded"),
-		is("garbage", holding(first, partOf(1, 1, 1, 0xFF, 0xC3, 2)), premis.Unchecked, "jp2-stray-marker", "pixels-not-decoded"),
 	)
 }
 

@@ -164,7 +164,7 @@ func readPiece(in *headerBits, block *node, flags byte, passes int) (piece, int)
 		passes = min(passes, passesBeforeBypass-done)
 		fallthrough
 	default:
-		if done > 0 && flags&terminateAll == 0 {
+		if done > 0 && (flags&terminateAll == 0 || step != 0) {
 			kind = arithmetic
 		}
 	}

@@ -59,7 +59,7 @@ func (r *reader) walkTile(c *codestream, parts []tilePart) error {
 	}
 	w := &tileWalk{
 		reader: r, codestream: c, index: parts[0].tile, parts: parts, memory: memory{ctx: r.ctx},
-		packed: newSeries(r.src, nil), lengths: newSeries(r.src, nil), data: blockData{report: r.report},
+		packed: newSeries(r.src, nil), lengths: newSeries(r.src, nil), data: blockData{report: r.report, depth: c.grid.depths[0]},
 	}
 	defer w.memory.Close()
 	defer w.packed.Close()

@@ -29,6 +29,9 @@ func MIX(w *markup.Writer, image *premis.Image, tool string) {
 	})
 	w.Within("mix:BasicImageInformation", func() {
 		w.Within("mix:BasicImageCharacteristics", func() { characteristics(w, image) })
+		if image.JPEG2000 != nil {
+			w.Within("mix:SpecialFormatCharacteristics", func() { jpeg2000(w, image.JPEG2000) })
+		}
 	})
 	w.Within("mix:ImageCaptureMetadata", func() { capture(w, image) })
 	w.Within("mix:ImageAssessmentMetadata", func() { assessment(w, image) })
@@ -55,6 +58,21 @@ func characteristics(w *markup.Writer, image *premis.Image) {
 			})
 			w.Close()
 		}
+	})
+}
+
+// jpeg2000 gives the decompositions as resolution levels, as jpylyzer does. MIX has no place for
+// the progression order or the number of tiles.
+func jpeg2000(w *markup.Writer, coding *premis.JPEG2000) {
+	w.Open("mix:JPEG2000")
+	defer w.Close()
+	w.Within("mix:EncodingOptions", func() {
+		w.Within("mix:Tiles", func() {
+			w.Positive("mix:tileWidth", coding.TileWidth)
+			w.Positive("mix:tileHeight", coding.TileHeight)
+		})
+		w.Positive("mix:qualityLayers", int64(coding.Layers))
+		w.Positive("mix:resolutionLevels", int64(coding.Levels))
 	})
 }
 
