@@ -25,16 +25,18 @@ const (
 
 const (
 	diskBlock = 4096
+	// sectorSlack allows for a few bytes beside a lost sector that were zero before.
+	sectorSlack = 4
 	// startBytes is how much of an arithmetic codeword counts as its start.
 	startBytes = 16
 	// patternBytes is more zeros than the MQ coder writes by chance.
 	patternBytes = 32
 )
 
-// followsSectors allows for a few bytes on either side that were zero before.
+func beginsSector(run zeros.Run) bool { return (run.Start+sectorSlack)%zeros.MinRun <= sectorSlack }
+
 func followsSectors(run zeros.Run) bool {
-	const slack = 4
-	return run.Len() >= zeros.MinRun && (run.Start+slack)%zeros.MinRun <= slack && run.End%zeros.MinRun <= slack
+	return run.Len() >= zeros.MinRun && beginsSector(run) && run.End%zeros.MinRun <= sectorSlack
 }
 
 // blockData looks through the bytes of code-blocks for what no encoder writes.

@@ -133,8 +133,9 @@ func (r *reader) checkZeros(b box) {
 	}
 	isXML := b.kind == "xml " || b.end == r.xmp.end
 	runs := r.src.Zeros.Touching(b.start, b.end)
-	if tail := r.src.Zeros.Tail; isXML && len(runs) == 0 && b.end == r.src.Size && tail > 1 {
-		runs = []zeros.Run{{Start: b.end - tail, End: b.end}}
+	tail := zeros.Run{Start: r.src.Size - r.src.Zeros.Tail, End: r.src.Size}
+	if len(runs) == 0 && b.end == tail.End && tail.Len() > 1 && (isXML || tail.Len() > sectorSlack && beginsSector(tail)) {
+		runs = []zeros.Run{tail}
 	}
 	for _, run := range runs {
 		if isXML || run.End == r.src.Size || followsSectors(run) {

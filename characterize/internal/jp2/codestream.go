@@ -31,9 +31,10 @@ const (
 
 // codestream is the main header, and the tile-parts that may have to be walked.
 type codestream struct {
-	grid  *grid
-	main  coding
-	parts []tilePart
+	grid   *grid
+	main   coding
+	parts  []tilePart
+	memory memory
 }
 
 func (r *reader) readCodestream(start, end int64) error {
@@ -52,7 +53,8 @@ func (r *reader) readCodestream(start, end int64) error {
 	if err != nil {
 		return err
 	}
-	c := &codestream{}
+	c := &codestream{memory: memory{ctx: r.ctx}}
+	defer c.memory.Close()
 	if c.grid, err = readGrid(body, start); err != nil {
 		return err
 	}

@@ -8,16 +8,14 @@ import (
 )
 
 const (
-	// maxTileParts bounds the list of those that are to be walked.
-	maxTileParts = 1 << 18
-
 	// A step is a look at one code-block or packet. A blank frame has many in few bytes.
 	baseSteps, stepsPerByte = 1 << 25, 64
 	precinctSteps           = 16
 
-	// Any number of tiles may hold smallMemory at once, and two may hold up to maxMemory.
+	// Any number of walks may hold smallMemory at once, and two may hold up to maxMemory.
 	smallMemory, maxMemory = 1 << 20, 24 << 20
 
+	partBytes       = 2 * int64(unsafe.Sizeof(tilePart{})) // with room for the list to grow
 	resolutionBytes = int64(unsafe.Sizeof(resolution{}))
 	precinctBytes   = int64(unsafe.Sizeof(precinct{}) + 2*unsafe.Sizeof(&precinct{}))
 	pieceBytes      = int64(unsafe.Sizeof(piece{}))
@@ -29,7 +27,7 @@ func (b *band) bytes() int64 {
 
 var (
 	errWork   = codec.Faultf(codec.Unsupported, "it has too many precincts and code-blocks for a file of this size")
-	errMemory = codec.Faultf(codec.Unsupported, "following a tile's packets needs more than %d MiB of memory", maxMemory>>20)
+	errMemory = codec.Faultf(codec.Unsupported, "following its packets needs more than %d MiB of memory", maxMemory>>20)
 )
 
 // work is the number of steps that a file may still take.
@@ -42,24 +40,24 @@ func (w *work) spend(steps int64) error {
 	return nil
 }
 
-// largeTiles is apart from package budget, since a document holds its slot there while its images are read.
-var largeTiles = make(chan struct{}, 2)
+// largeWalks is apart from package budget, since a document holds its slot there while its images are read.
+var largeWalks = make(chan struct{}, 2)
 
-// memory counts what the walk of one tile holds. Close it after use.
+// memory counts what the walk of a codestream holds: its list of tile-parts, and the state of one tile. Close it after use.
 type memory struct {
 	ctx     context.Context
 	held    int64
 	isLarge bool
 }
 
-// hold makes room for n more bytes, or gives some back.
+// hold makes room for n more bytes.
 func (m *memory) hold(n int64) error {
 	if m.held += n; m.held > maxMemory {
 		return errMemory
 	}
 	if m.held > smallMemory && !m.isLarge {
 		select {
-		case largeTiles <- struct{}{}:
+		case largeWalks <- struct{}{}:
 			m.isLarge = true
 		case <-m.ctx.Done():
 			return m.ctx.Err()
@@ -70,6 +68,6 @@ func (m *memory) hold(n int64) error {
 
 func (m *memory) Close() {
 	if m.isLarge {
-		<-largeTiles
+		<-largeWalks
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 )
 
@@ -119,10 +118,12 @@ func (c *partChain) keep(part tilePart) error {
 	if !c.src.Deep && len(c.src.Zeros.Runs) == 0 {
 		return nil
 	}
-	if len(c.parts) == maxTileParts {
-		c.main.unsupported = codec.Faultf(codec.Unsupported, "it has more than %d tile-parts", maxTileParts)
-		c.parts[maxTileParts-1].end = part.end // so that zeros in the others lead to that answer
+	if err := c.memory.hold(partBytes); errors.Is(err, errMemory) {
+		c.main.unsupported = err
+		c.parts[len(c.parts)-1].end = part.end // so that zeros in the unlisted parts lead to that answer
 		return nil
+	} else if err != nil {
+		return err
 	}
 	if c.main.packedHeaders != nil && c.main.unsupported == nil {
 		size, err := readNumber(c.packed, 4)

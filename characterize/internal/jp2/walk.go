@@ -18,10 +18,9 @@ var errNoMorePackets = errors.New("no more packets")
 type tileWalk struct {
 	*reader
 	*codestream
-	index  int64
-	parts  []tilePart // those not yet begun
-	own    coding
-	memory memory
+	index int64
+	parts []tilePart // those not yet begun
+	own   coding
 	// packed holds the packet headers where isPacked; otherwise they are among the data.
 	packed, lengths       *series
 	isPacked, lengthsFail bool
@@ -38,6 +37,10 @@ func (r *reader) walkTiles(c *codestream) error {
 		return len(r.src.Zeros.Touching(p.start, p.end)) > 0 ||
 			slices.ContainsFunc(p.packed, func(s span) bool { return len(r.src.Zeros.Touching(s.start, s.end)) > 0 })
 	}
+	what := "the data around a long run of zeros"
+	if r.src.Deep {
+		what = "the image"
+	}
 	for rest := c.parts; len(rest) > 0; {
 		n := 1
 		for n < len(rest) && rest[n].tile == rest[0].tile {
@@ -45,7 +48,7 @@ func (r *reader) walkTiles(c *codestream) error {
 		}
 		if r.src.Deep || slices.ContainsFunc(rest[:n], hasZeros) {
 			if err := r.walkTile(c, rest[:n]); err != nil {
-				return codec.Record(err, r.report, rest[0].start, "the image")
+				return codec.Record(err, r.report, rest[0].start, what)
 			}
 		}
 		rest = rest[n:]
@@ -58,13 +61,14 @@ func (r *reader) walkTile(c *codestream, parts []tilePart) error {
 		return codec.Faultf(codec.Unsupported, "it uses the extensions of part 2 of JPEG 2000")
 	}
 	w := &tileWalk{
-		reader: r, codestream: c, index: parts[0].tile, parts: parts, memory: memory{ctx: r.ctx},
+		reader: r, codestream: c, index: parts[0].tile, parts: parts,
 		packed: newSeries(r.src, nil), lengths: newSeries(r.src, nil), data: blockData{report: r.report, depth: c.grid.depths[0]},
 	}
-	defer w.memory.Close()
 	defer w.packed.Close()
 	defer w.lengths.Close()
+	held := c.memory.held
 	err := w.walk()
+	c.memory.held = held
 	w.data.endRun()
 	if errors.Is(err, probe.ErrEnd) {
 		err = packetFault("a packet runs past the end of its tile-part")
@@ -161,7 +165,7 @@ func (w *tileWalk) beginPart() error {
 
 // seekPacket moves past tile-parts that are used up, and reports whether anything is left.
 func (w *tileWalk) seekPacket() (bool, error) {
-	for w.in.Remaining() == 0 && len(w.parts) > 0 && !w.packed.more() {
+	for w.in.Remaining() == 0 && len(w.parts) > 0 {
 		if err := w.beginPart(); err != nil {
 			return false, err
 		}

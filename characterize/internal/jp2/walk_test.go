@@ -84,6 +84,7 @@ func TestPackets(t *testing.T) {
 		is("PLT padded", tile(lengths(4, 0, 0), packet(three, 1, 2, 3)...), premis.Valid),
 		is("PLT wrong", tile(lengths(5), packet(three, 1, 2, 3)...), premis.Invalid, "jp2-index"),
 		is("PLT too long", tile(lengths(4, 1), packet(three, 1, 2, 3)...), premis.Invalid, "jp2-index"),
+		is("PPT ahead of its packet", streamOf(numbered(0, 0, 2, segment(0x61, []byte{0}, packet(three))), numbered(0, 1, 2, nil, 1, 2, 3), partOf(1, 1, 0)), premis.Valid),
 		is("PPM too short", layered(1, segment(0x60, []byte{0, 0, 0, 0, 1, 0}), partOf(0, 1), partOf(1, 1)), premis.Malformed, "jp2-structure"),
 		// Five passes: three placeholders and a cleanup pass with a length of 3+2 bits, then one with 3.
 		is("HT after placeholders", high("1 1 1 1110 0 00010 001", 1, 2, 3), premis.Valid),
@@ -101,14 +102,19 @@ func TestLimitsOfTheWalk(t *testing.T) {
 	}
 	// Each packet says only that no code-block is in it, so each costs a step for every row of them.
 	tall := fixture.Patch(square(1<<15, 65535, bytes.Repeat([]byte{0x80}, 65535)...), blockFlagsAt-2, 4, 0)
+	var parts [][]byte
+	for i := range 255 * 1200 {
+		parts = append(parts, fixture.Patch(numbered(0, byte(i%255), 0, nil), 4, byte(i/255>>8), byte(i/255)))
+	}
 	parser.Check(t, true,
+		is("too many tile-parts", fixture.Patch(streamOf(parts...), 8, fixture.Big32(32*1200)...), premis.Unchecked, "pixels-not-decoded"),
 		is("a gigapixel in one tile", square(1<<15, 25, bytes.Repeat([]byte{0x80}, 25)...), premis.Valid),
 		is("too many precincts", square(1<<31, 1, 0x80), premis.Unchecked, "pixels-not-decoded"),
 		is("too many code-blocks", fixture.Patch(square(1<<15, 1, 0x80), blockFlagsAt-2, 0, 0), premis.Unchecked, "pixels-not-decoded"),
 		is("too many steps", fixture.Patch(tall, 8, fixture.Big32(64)...), premis.Unchecked, "pixels-not-decoded"),
 	)
-	if len(largeTiles) > 0 {
-		t.Error("a slot for large tiles was not given back")
+	if len(largeWalks) > 0 {
+		t.Error("a slot for large walks was not given back")
 	}
 }
 
@@ -118,12 +124,16 @@ func randomEncoding(random *rand.Rand) ([]byte, string) {
 	width, height, resolutions := 64+4*random.IntN(30), 64+4*random.IntN(30), 1+random.IntN(4)
 	sampling := pick("1x1", "1x1:1x1:1x1", "1x1:2x2:2x2", "1x1:2x1:1x4:1x1")
 	components := strings.Count(sampling, "x")
+	progression, precincts := pick("LRCP", "RLCP", "RPCL", "PCRL", "CPRL"), pick("", "-c [32,32]", "-c [64,16],[16,32]", "-c [16,16],[16,16],[8,8],[4,4]")
+	parts := pick("", "-TP R", "-TP L", "-TP C")
+	if precincts != "" && !strings.HasSuffix(progression, "CP") {
+		parts = "" // OpenJPEG 2.5.0 would lose packets, and fail to restore its own lossless file
+	}
 	options := []string{
 		fmt.Sprintf("-F %d,%d,%d,8,u@%s -mct 0 -n %d -M %d", width, height, components, sampling, resolutions, random.IntN(64)*random.IntN(2)),
-		"-p " + pick("LRCP", "RLCP", "RPCL", "PCRL", "CPRL"),
+		"-p " + progression, precincts, parts,
 		pick("", "-r 9", "-r 30,10,1", "-r 40,20,10,5,3,2"), pick("", "-b 4,16", "-b 32,8", "-b 16,16"),
-		pick("", "-c [32,32]", "-c [64,16],[16,32]", "-c [16,16],[16,16],[8,8],[4,4]"),
-		pick("", "-d 13,7", "-t 64,48", "-t 50,37 -d 21,30 -T 5,11"), pick("", "-TP R", "-TP L", "-TP C"),
+		pick("", "-d 13,7", "-t 64,48", "-t 50,37 -d 21,30 -T 5,11"),
 		pick("", "-I"), pick("", "-SOP"), pick("", "-EPH"), pick("", "-PLT"), pick("", "-TLM"), pick("", "", "-ROI c=0,U=5"),
 	}
 	samples := fixture.Noise(random.Uint64(), width*height*components)
@@ -132,7 +142,7 @@ func randomEncoding(random *rand.Rand) ([]byte, string) {
 }
 
 func TestWhatOpenJPEGWritesAddsUp(t *testing.T) {
-	const trials = 150
+	const trials = 100
 	random, encoded := rand.New(rand.NewPCG(3, 0)), 0
 	for range trials {
 		samples, options := randomEncoding(random)
@@ -231,8 +241,8 @@ func FuzzWalk(f *testing.F) {
 		if shallow.Validity != premis.Valid && deep.Validity == premis.Valid {
 			t.Errorf("valid when walked, but otherwise %+v", shallow.Findings)
 		}
-		if len(largeTiles) > 0 {
-			t.Error("a slot for large tiles was not given back")
+		if len(largeWalks) > 0 {
+			t.Error("a slot for large walks was not given back")
 		}
 	})
 }

@@ -106,6 +106,7 @@ func TestZerosOutsideCodeBlocks(t *testing.T) {
 		is("hole in XML", zeroed(text, 1000, 600), premis.Valid, "jp2-zeros"),
 		is("zeros in private data", zeroed(other, 1000, 600), premis.Valid),
 		is("sector in private data", zeroed(other, 1024, 512), premis.Valid, "jp2-zeros"),
+		is("short tail in private data", zeroed(other, 5120, len(other)-5120), premis.Valid, "jp2-zeros"),
 		is("tail in private data", zeroed(other, len(other)-600, 600), premis.Valid, "jp2-zeros"),
 	} {
 		if report := scanned(t, c.Data, false); report.Validity != c.Want || !slices.Equal(fixture.Codes(report.Findings), c.Codes) {
