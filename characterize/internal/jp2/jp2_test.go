@@ -26,7 +26,7 @@ func segment(marker byte, content ...[]byte) []byte {
 }
 
 func partOf(index, parts byte, packets ...byte) []byte {
-	return slices.Concat(segment(0x90, []byte{0, index}, fixture.Big32(14+len(packets)), []byte{0, parts}), []byte{0xFF, 0x93}, packets)
+	return numbered(index, 0, parts, nil, packets...)
 }
 
 // streamOf is 40 by 30 pixels of 8 bits in two tiles.
