@@ -96,7 +96,7 @@ linters:
           deny: *the-rest
         query:
           list-mode: lax
-          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "${config-path}/internal/notify/**", "${config-path}/internal/listrounds/**", "!$test"]
+          files: ["${config-path}/internal/query/**", "${config-path}/internal/output/**", "${config-path}/internal/locks/**", "${config-path}/internal/safecsv/**", "${config-path}/internal/notify/**", "${config-path}/internal/listrounds/**", "${config-path}/internal/pdfa/**", "!$test"]
           allow:
             - github.com/rollcall-archive/rollcall/sink$
             - github.com/rollcall-archive/rollcall/premis
@@ -201,7 +201,7 @@ linters:
             - pkg: os$
         internal:
           list-mode: lax
-          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**", "!${config-path}/internal/notify/**", "!${config-path}/internal/listrounds/**"]
+          files: ["${config-path}/internal/**", "!${config-path}/internal/query/**", "!${config-path}/internal/output/**", "!${config-path}/internal/locks/**", "!${config-path}/internal/safecsv/**", "!${config-path}/internal/notify/**", "!${config-path}/internal/listrounds/**", "!${config-path}/internal/pdfa/**"]
           allow:
             - github.com/rollcall-archive/rollcall/internal
           deny: *the-rest

@@ -17,9 +17,11 @@ type Technical struct {
 	Findings []Finding `json:"findings,omitempty"`
 	Images   []Image   `json:"images,omitempty"`
 	Document *Document `json:"document,omitempty"`
-	// Examined lists the optional examinations behind the verdict: "deep", and the names of
-	// outside validators.
+	// Examined lists the optional examinations behind the verdict: "deep", "virus", and the names
+	// of outside validators.
 	Examined []string `json:"examined,omitempty"`
+	// VirusSignatures is the release of the signatures behind the last virus scan, where they have one.
+	VirusSignatures string `json:"virusSignatures,omitempty"`
 	// Policy names the last acceptance policy that the object was held to.
 	Policy string `json:"policy,omitempty"`
 	// Foreign is what an imported record had here.

@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -37,6 +38,7 @@ type fileLine struct {
 	FaultAccepted bool      `json:"faultAccepted,omitempty"`
 	SupersededBy  uuid.UUID `json:"supersededBy,omitzero"`
 	problemFields
+	unvalidatedPDFA bool
 }
 
 func newFileLine(path string, object *premis.Object) fileLine {
@@ -46,6 +48,7 @@ func newFileLine(path string, object *premis.Object) fileLine {
 		Findings: append([]premis.Finding{}, t.Findings...), Images: append([]premis.Image{}, t.Images...), Document: t.Document,
 	}
 	line.Validity = cmp.Or(line.Validity, premis.Unchecked)
+	line.unvalidatedPDFA = pdfa.Of(object).Unvalidated()
 	if len(object.Characteristics) > 0 {
 		c := object.Characteristics[0]
 		line.Digests, line.Inhibitors = pipeline.DigestsOf(c.Fixity), c.Inhibitors
@@ -102,6 +105,9 @@ func (l fileLine) describe(out *console) {
 		field(a.String(), "%s", l.Digests.Get(a))
 	}
 	field("validity", "%s", l.Validity)
+	if l.unvalidatedPDFA {
+		field("PDF/A", "%s", "claimed, not validated: that takes --validator verapdf")
+	}
 	for _, f := range l.Findings {
 		if query.IsAcceptedFault(f) {
 			field("accepted", "%s: %s", describeFinding(f), f.Accepted)
@@ -112,14 +118,17 @@ func (l fileLine) describe(out *console) {
 }
 
 func describeImage(i premis.Image) string {
-	var depth, resolution string
+	var depth, resolution, coding string
 	if len(i.BitsPerSample) > 0 {
 		depth = strings.ReplaceAll(strings.Trim(fmt.Sprint(i.BitsPerSample), "[]"), " ", "+") + " bit"
 	}
 	if r := i.Resolution; r != nil && r.X.Denominator != 0 && (r.Unit == "in." || r.Unit == "cm") {
 		resolution = fmt.Sprintf("%.4g pixels/%s", float64(r.X.Numerator)/float64(r.X.Denominator), strings.TrimSuffix(r.Unit, "."))
 	}
-	return joinWords(", ", fmt.Sprintf("%d x %d", i.Width, i.Height), depth, i.ColorSpace, i.Compression, resolution)
+	if c := i.JPEG2000; c != nil {
+		coding = joinWords(", ", fmt.Sprintf("%d tile(s) of %d x %d, %d layer(s), %d level(s)", c.Tiles, c.TileWidth, c.TileHeight, c.Layers, c.Levels), c.Progression)
+	}
+	return joinWords(", ", fmt.Sprintf("%d x %d", i.Width, i.Height), depth, i.ColorSpace, i.Compression, resolution, coding)
 }
 
 func describeDocument(d *premis.Document) string {

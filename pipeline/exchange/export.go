@@ -11,9 +11,9 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/atomicfile"
 	"github.com/rollcall-archive/rollcall/internal/output"
+	"github.com/rollcall-archive/rollcall/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"

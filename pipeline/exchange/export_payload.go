@@ -89,7 +89,12 @@ func (b *bag) add(ctx context.Context, run *job.Run, v storage.Volume, c selecti
 		run.Report(pipeline.Result{Drive: c.On.Name, Path: c.Path, Status: status, Message: message})
 		return nil
 	}
+	infected, err := query.HoldsVirus(ctx, b.catalogue, &c.Holding)
 	switch {
+	case err != nil:
+		return err
+	case infected:
+		return refuse(pipeline.Rejected, "left out: a virus was found in it")
 	case !utf8.ValidString(name) || !filepath.IsLocal(filepath.FromSlash(name)):
 		return fmt.Errorf("a bag cannot hold the name %q of drive %s: rename the file and accept the move, or export as sha256sum", c.Path, c.On.Name)
 	case c.Dispute != "":

@@ -21,12 +21,13 @@ const virusScan = "virus"
 // notScanned is the code of the finding for a file that clamd gave no verdict on.
 const notScanned = "virus-not-scanned"
 
-// scanner is a job's way to clamd. Without a client, err says why no file can be scanned.
+// scanner is a job's way to clamd.
 type scanner struct {
+	// client is nil without a configuration.
 	client *clamd.Client
-	err    error
-	// database is that of the daemon when the job began.
+	// database is that of the daemon when the job began, and err is why it could not be asked.
 	database string
+	err      error
 }
 
 // newScanner cannot fail: a daemon that is absent leaves the job incomplete, as a validator does.
@@ -38,7 +39,7 @@ func newScanner(run *job.Run) *scanner {
 	}
 	s.client = clamd.New(config, run.IOTimeout())
 	version, err := s.client.Version(run.Context)
-	if s.database = version.Database; err != nil {
+	if s.database, s.err = premis.NameText(version.Database), err; err != nil {
 		return s // each file tries again, and tells
 	}
 	run.Remark("Scanning for viruses with ClamAV %s (%s), in files of up to %s.", version.Engine, signaturesOf(version), units.Bytes(config.MaxSize))
@@ -59,6 +60,19 @@ func signaturesOf(v clamd.Version) string {
 		return "unofficial signatures only"
 	}
 	return "signatures " + v.Database
+}
+
+// hasNewSignatures reports whether the daemon has others than those that a file was scanned with.
+func (s *scanner) hasNewSignatures(t premis.Technical) bool {
+	return s != nil && s.database != "" && s.database != t.VirusSignatures
+}
+
+// ScannerFailure returns why the virus scanner could not be asked when the job began, or nil.
+func (a *Analyzer) ScannerFailure() error {
+	if a.scanner == nil {
+		return nil
+	}
+	return a.scanner.err
 }
 
 // scanning is one file's scan.
@@ -107,9 +121,9 @@ func (f *File) NotScanned() error {
 }
 
 // RaiseNotScanned opens a drive's one problem for all such files.
-func (a *Analyzer) RaiseNotScanned(e *history.Entry, d sink.Drive, path string, cause error) job.Result {
+func (a *Analyzer) RaiseNotScanned(e *history.Entry, d sink.Drive, why string) job.Result {
 	return job.Raise(e, d, sink.Problem{Code: query.NotScanned, Item: a.run.Options.Clamd}, job.Result{Drive: d.Name, Status: job.Unchecked,
-		Message: "not every file was scanned for viruses; the first was " + path + ": " + cause.Error()})
+		Message: "not every file was scanned for viruses: " + why})
 }
 
 func virusFindings(v *clamd.Verdict) []premis.Finding {
@@ -130,6 +144,9 @@ func judgeScan(t *premis.Technical, v *clamd.Verdict) (complete bool) {
 	}
 	t.Findings = slices.DeleteFunc(t.Findings, func(f premis.Finding) bool { return f.Code == notScanned })
 	addFindings(t, virusFindings(v))
+	if v.Err == nil {
+		t.VirusSignatures = premis.NameText(v.Database)
+	}
 	return v.Err == nil
 }
 

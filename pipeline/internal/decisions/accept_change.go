@@ -91,7 +91,7 @@ func (a *acceptance) change(ctx context.Context, slot *stream.Slot, h *sink.Hold
 		result.Message += "; it is " + string(content.Status) + ", which stays a problem"
 	}
 	if cause := file.NotScanned(); cause != nil {
-		a.run.Report(analyzer.RaiseNotScanned(e, a.drive.Drive, h.Path, cause))
+		a.run.Report(analyzer.RaiseNotScanned(e, a.drive.Drive, h.Path+": "+cause.Error()))
 	}
 	a.run.Count(func(s *job.Summary) { s.Replaced++ })
 	return a.recorder.Finish(e, result, file.Read.Info.Size)

@@ -58,7 +58,7 @@ func takeIn(ctx context.Context, run *job.Run, catalogue sink.Catalogue, source 
 		return err
 	}
 	if err = in.Wait(in.addAll(reading)); err == nil && ctx.Err() == nil {
-		err = cmp.Or(in.ReportUnusedPolicy(), in.Resolve(in.began), in.ResolveLists(ctx))
+		err = cmp.Or(in.ReportUnusedPolicy(), in.reportScannerGone(), in.Resolve(in.began), in.ResolveLists(ctx))
 		source.Drive.Settings.Partial = !in.Complete() || wasPartial && !in.SeesAll()
 	}
 	if err := in.Recorder.Close(ctx, err); err != nil {

@@ -44,8 +44,19 @@ func (in *Ingest) noteUnvalidated(e *history.Entry, path string) {
 
 func (in *Ingest) noteUnscanned(e *history.Entry, path string, cause error) {
 	if in.Analyzer.VirusScan && !in.unscanned.Swap(true) {
-		in.Analyzer.RaiseNotScanned(e, in.drive.Drive, path, cause)
+		in.Analyzer.RaiseNotScanned(e, in.drive.Drive, path+": "+cause.Error())
 	}
+}
+
+// reportScannerGone is for a run that had no file to read. It cannot know that their scans are up to date.
+func (in *Ingest) reportScannerGone() error {
+	cause := in.Analyzer.ScannerFailure()
+	if cause == nil || in.unscanned.Load() || in.foundNew {
+		return nil
+	}
+	e := in.run.NewEntry()
+	in.run.Report(in.Analyzer.RaiseNotScanned(e, in.drive.Drive, cause.Error()))
+	return in.Recorder.Add(e)
 }
 
 // policyFlag is the source of a policy's problem. Any policy that applies closes it.

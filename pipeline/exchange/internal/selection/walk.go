@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/pdfa"
+	"github.com/rollcall-archive/rollcall/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )

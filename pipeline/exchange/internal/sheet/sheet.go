@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/internal/safecsv"
 	"github.com/rollcall-archive/rollcall/pipeline"
-	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/pdfa"
 	"github.com/rollcall-archive/rollcall/pipeline/exchange/internal/selection"
 	"github.com/rollcall-archive/rollcall/premis"
 )
