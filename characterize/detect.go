@@ -3,26 +3,32 @@ package characterize
 import (
 	"bytes"
 	"context"
-	"fmt"
 	"path"
+	"regexp"
 	"strings"
 	"sync"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/epub"
 	"github.com/rollcall-archive/rollcall/characterize/internal/gif"
+	"github.com/rollcall-archive/rollcall/characterize/internal/gzip"
 	"github.com/rollcall-archive/rollcall/characterize/internal/jp2"
 	"github.com/rollcall-archive/rollcall/characterize/internal/jpeg"
 	"github.com/rollcall-archive/rollcall/characterize/internal/pdf"
 	"github.com/rollcall-archive/rollcall/characterize/internal/png"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/riff"
+	"github.com/rollcall-archive/rollcall/characterize/internal/tar"
 	"github.com/rollcall-archive/rollcall/characterize/internal/tiff"
+	"github.com/rollcall-archive/rollcall/characterize/internal/xml"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zip"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
 // format is a parser. The zero value stands for a file that we do not read.
 type format struct {
-	kind     string
-	read     func(context.Context, probe.Source, *probe.Report) error
+	kind string
+	read func(context.Context, probe.Source, *probe.Report) error
+	// document is set for all but the images that are read inside a document.
 	document bool
 }
 
@@ -37,20 +43,28 @@ func detect(name string, src probe.Source) (format, error) {
 	}
 	buffer := heads.Get().(*[headSize]byte)
 	defer heads.Put(buffer)
-	head := buffer[:min(src.Size, headSize)]
-	if err := probe.ReadFull(src, head, 0); err != nil {
+	first := buffer[:min(src.Size, headSize)]
+	if err := probe.ReadFull(src, first, 0); err != nil {
 		return format{}, err
 	}
-	return choose(head, extension(name)), nil
+	return choose(first, name), nil
 }
 
-func choose(head []byte, ext string) format {
-	at := func(offset int, magic string) bool {
-		return len(head) >= offset+len(magic) && string(head[offset:offset+len(magic)]) == magic
-	}
+// head is the first bytes of a file.
+type head []byte
+
+func (h head) at(offset int, magic string) bool {
+	return len(h) >= offset+len(magic) && string(h[offset:offset+len(magic)]) == magic
+}
+
+func choose(h head, name string) format {
+	at, ext := h.at, extension(name)
 	switch {
+	// An archive begins with the name of its first member, which may look like any signature.
+	case tar.IsHeader(h):
+		return companion(name, format{kind: "tar", read: tar.Examine(examineMember).Read})
 	case at(0, "II*\x00"), at(0, "MM\x00*"), at(0, "II+\x00"), at(0, "MM\x00+"):
-		if !borrowsTIFF(ext) && !at(8, "CR\x02\x00") {
+		if !borrowsTIFF(ext) && !at(8, canonRaw) {
 			return format{kind: "TIFF", read: tiff.Read}
 		}
 	case at(0, "\xFF\xD8\xFF"):
@@ -67,13 +81,62 @@ func choose(head []byte, ext string) format {
 		if !at(20, "mjp2") && !at(20, "mj2s") && !at(20, "jpm ") {
 			return format{kind: "JPEG 2000", read: jp2.Read}
 		}
-	case at(0, "PK") && (ext == ".epub" || at(30, "mimetypeapplication/epub+zip")):
+	case at(0, "PK") && (ext == ".epub" || at(30, epubMimetype)):
 		return format{kind: "EPUB", read: epub.Read, document: true}
+	case len(h) >= zip.MinSize && (at(0, "PK\x03\x04") || at(0, "PK\x05\x06")):
+		return companion(name, format{kind: "ZIP", read: zip.Read})
+	case at(0, gzip.Magic):
+		return companion(name, format{kind: "gzip", read: gzip.Read})
+	case riffKinds[riff.Form(h)] != "":
+		return companion(name, format{kind: riffKinds[riff.Form(h)], read: riff.Read})
 	// Readers allow bytes before the header, but so much else can hold or quote a PDF that the name must agree.
-	case at(0, "%PDF-"), ext == ".pdf" && bytes.Contains(head, []byte("%PDF-")):
+	case at(0, "%PDF-"), ext == ".pdf" && bytes.Contains(h, []byte("%PDF-")):
 		return format{kind: "PDF", read: pdf.Read, document: true}
+	// A program that unpacks the archive may come first.
+	case ext == ".zip" && len(h) >= zip.MinSize && h.unread() == "":
+		return companion(name, format{kind: "ZIP", read: zip.Read})
+	case h.isXML(ext):
+		return companion(name, format{kind: "XML", read: xml.Read})
 	}
 	return format{}
+}
+
+const (
+	// canonRaw follows the TIFF header in a CR2 file.
+	canonRaw = "CR\x02\x00"
+	// epubMimetype is the name and the content of an EPUB's first entry.
+	epubMimetype = "mimetypeapplication/epub+zip"
+)
+
+var riffKinds = map[string]string{riff.WAVE: "WAV", riff.AVI: "AVI", riff.WebP: "WebP"}
+
+// piece matches what split and 7-Zip call the parts of an archive. The first begins like a whole one.
+var piece = regexp.MustCompile(`(?i)\.(zip|tar|tgz|gz)[._-](part[._-]?)?(\d+|a+[a-z])$`)
+
+// companion returns the parser for a file that comes with the scans, unless nobody expects the file to be whole.
+func companion(name string, f format) format {
+	if isBookkeeping(name) || piece.MatchString(name) {
+		return format{}
+	}
+	f.document = true
+	return f
+}
+
+// examineMember judges a file in a tar archive by its content and its name. It opens no further archive.
+func examineMember(ctx context.Context, name string, src probe.Source) (*probe.Report, error) {
+	if f, err := detect(name, src); err != nil || f.kind == "tar" {
+		return &probe.Report{}, err
+	}
+	kind, report, err := examine(ctx, name, src)
+	if err != nil || kind != "" {
+		return report, err
+	}
+	if finding, broken, err := Misnamed(name, kind, src, src.Size); broken && finding.Severity == premis.SeverityError {
+		return &probe.Report{Validity: premis.Malformed, Findings: []premis.Finding{finding}}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return report, nil
 }
 
 // borrowsTIFF reports whether an extension is that of a format that begins like a TIFF but
@@ -88,42 +151,3 @@ func borrowsTIFF(ext string) bool {
 }
 
 func extension(name string) string { return strings.ToLower(path.Ext(name)) }
-
-// Unmatched judges a file that File did not recognize and that matched no signature. When
-// its extension promises a format that always has one, the file is malformed: Unmatched
-// then returns the finding and true.
-func Unmatched(name string, size int64) (premis.Finding, bool) {
-	base := name[strings.LastIndexAny(name, `/\`)+1:]
-	promised := signedFormat(extension(base))
-	// macOS and Office name their own bookkeeping files after the file that they belong to.
-	if promised == "" || strings.HasPrefix(base, "._") || strings.HasPrefix(base, "~$") {
-		return premis.Finding{}, false
-	}
-	if size == 0 {
-		return premis.Finding{
-			Code:     "file-empty",
-			Severity: premis.SeverityError,
-			Message:  fmt.Sprintf("the name says %s, but the file is empty", promised),
-		}, true
-	}
-	return premis.Finding{
-		Code:     "signature-missing",
-		Severity: premis.SeverityError,
-		Message:  fmt.Sprintf("the name says %s, but the file has the signature of no known format", promised),
-		Offset:   new(int64),
-	}, true
-}
-
-func signedFormat(ext string) string {
-	switch ext {
-	case ".tif", ".tiff", ".btf", ".tf8", ".dng":
-		return "TIFF"
-	case ".jp2", ".jpf", ".jpx", ".j2k", ".j2c":
-		return "JPEG 2000"
-	case ".jpg", ".jpeg", ".jpe", ".jfif":
-		return "JPEG"
-	case ".png", ".gif", ".pdf", ".epub", ".webp", ".docx", ".xlsx", ".pptx", ".odt", ".ods", ".odp":
-		return strings.ToUpper(ext[1:])
-	}
-	return ""
-}

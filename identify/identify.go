@@ -23,6 +23,8 @@ type Method string
 const (
 	ByContainer Method = "container"
 	BySignature Method = "signature"
+	// ByParser is not an engine's: no signature matched, but a parser of package characterize knows the format.
+	ByParser    Method = "parser"
 	ByText      Method = "text"
 	ByExtension Method = "extension"
 )

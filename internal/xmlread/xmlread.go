@@ -8,7 +8,6 @@ import (
 	"io"
 	"strings"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -46,25 +45,39 @@ func ToUTF8(r io.Reader) (text io.Reader, recognized bool) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return failedReader{err}, false
 	}
-	var wide encoding.Encoding
+	switch form := formOf(head); {
+	case form.width == 4:
+		return utf32.UTF32(utf32.Endianness(!form.bigEndian), utf32.UseBOM).NewDecoder().Reader(buffered), true
+	case form.width == 2:
+		return unicode.UTF16(unicode.Endianness(!form.bigEndian), unicode.UseBOM).NewDecoder().Reader(buffered), true
+	case len(head) == 4 && strings.HasPrefix(string(head), byteOrderMark):
+		_, _ = buffered.Discard(len(byteOrderMark)) // what was peeked can be discarded
+		return buffered, true
+	}
+	return buffered, false
+}
+
+const byteOrderMark = "\uFEFF"
+
+// form is how a text stores ASCII: in units of one, two or four bytes.
+type form struct {
+	width     int
+	bigEndian bool
+}
+
+func formOf(head []byte) form {
 	switch {
 	case len(head) < 4:
-		return buffered, false
 	case head[0] == 0 && head[1] == 0:
-		wide = utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+		return form{4, true}
 	case head[2] == 0 && head[3] == 0:
-		wide = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+		return form{4, false}
 	case head[0] == 0 || head[0] == 0xFE && head[1] == 0xFF:
-		wide = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+		return form{2, true}
 	case head[1] == 0 || head[0] == 0xFF && head[1] == 0xFE:
-		wide = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case strings.HasPrefix(string(head), "\uFEFF"):
-		_, _ = buffered.Discard(len("\uFEFF")) // what was peeked can be discarded
-		return buffered, true
-	default:
-		return buffered, false
+		return form{2, false}
 	}
-	return wide.NewDecoder().Reader(buffered), true
+	return form{width: 1}
 }
 
 type failedReader struct{ err error }

@@ -18,10 +18,9 @@ import (
 // Describe returns an identified file as a record to add, and the verdict on its content.
 func (a *Analyzer) Describe(f *File) (history.File, job.Result) {
 	own, size := &f.character.Technical, f.Read.Info.Size
-	if f.character.Kind == "" && !f.identified.matchedSignature() && !f.identified.failed {
-		if finding, promised := characterize.Unmatched(f.Path, size); promised {
-			own.Validity, own.Findings = premis.Malformed, append(own.Findings, finding)
-		}
+	f.holdToName()
+	if f.character.Kind != "" {
+		f.askParser()
 	}
 	if len(f.identified.Formats) == 0 && size > 0 {
 		a.run.Count(func(s *job.Summary) { s.Unidentified++ })
@@ -39,6 +38,7 @@ func (a *Analyzer) Describe(f *File) (history.File, job.Result) {
 		c.CreatingApplications = []premis.CreatingApplication{f.character.Application}
 	}
 	complete := a.judge(&c.Extension, f) && !f.identified.failed
+	a.countUnvalidated(c.Extension, f)
 	object := &premis.Object{Category: premis.File, Characteristics: []premis.Characteristics{c}}
 	byPolicy, _ := a.applyPolicy(f.Path, object)
 	record := history.File{Object: object, Modified: f.Read.Info.Modified, Digests: f.Read.Digests,
@@ -108,7 +108,12 @@ func (a *Analyzer) Review(e *history.Entry, h *sink.Holding, f *File) job.Result
 	}
 	complete := true
 	if f != nil {
-		complete = a.judge(&h.Premis.Characteristics[0].Extension, f)
+		t := &h.Premis.Characteristics[0].Extension
+		if !t.Validity.Damaged() { // an earlier release's words for the same fault would be a second finding
+			f.holdToName()
+		}
+		complete = a.judge(t, f) && !f.identified.failed
+		a.countUnvalidated(*t, f)
 		e.Validated(h.Object, a.validations(f)...)
 	}
 	byPolicy, changed := a.applyPolicy(h.Path, h.Premis)

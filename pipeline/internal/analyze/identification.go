@@ -70,7 +70,7 @@ func (id *identification) record() history.Identification {
 
 // Reidentify gives a recorded file the formats of a new identification, if they differ.
 func Reidentify(e *history.Entry, h *sink.Holding, f *File) job.Result {
-	if f.identified.failed {
+	if f.askParser(); f.identified.failed {
 		return job.Result{Path: h.Path, Status: job.Unchecked, Findings: f.identified.findings}
 	}
 	c, before := &h.Premis.Characteristics[0], listFormats(h.Premis)

@@ -33,7 +33,10 @@ type Summary struct {
 	Added           int64 `json:"added,omitempty"`
 	AlreadyRecorded int64 `json:"alreadyRecorded,omitempty"`
 	// Unidentified counts the files that matched no format.
-	Unidentified  int64 `json:"unidentified,omitempty"`
+	Unidentified int64 `json:"unidentified,omitempty"`
+	// NotValidated counts the files that were examined and got no verdict on their content: nothing
+	// reads their format, or a part could not be examined. That alone does not make a job incomplete.
+	NotValidated  int64 `json:"notValidated,omitempty"`
 	Copied        int64 `json:"copied,omitempty"`
 	AlreadyCopied int64 `json:"alreadyCopied,omitempty"`
 	NotCopied     int64 `json:"notCopied,omitempty"`
