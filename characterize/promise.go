@@ -26,7 +26,7 @@ type promise struct {
 const otherArchive, otherRecording = "an archive of another kind", "a recording of another kind"
 
 var (
-	pictures   = []string{"TIFF", "JPEG 2000", "JPEG", "PNG", "GIF", "WebP", "BMP", "HEIF", "JPEG XL", "Photoshop", "ICO", cameraRaw}
+	pictures   = []string{"TIFF", "JPEG 2000", "JPEG", "PNG", "GIF", "WebP", "BMP", "HEIF", "JPEG XL", "Netpbm", "Photoshop", "ICO", cameraRaw}
 	archives   = []string{"ZIP", "EPUB", "gzip", "tar", otherArchive}
 	recordings = []string{"WAV", "AVI", otherRecording}
 )
@@ -34,7 +34,7 @@ var (
 func promiseOf(ext string) promise {
 	switch ext {
 	case ".tif", ".tiff", ".btf", ".tf8", ".dng":
-		return promise{kind: "TIFF", also: cameraRaw}
+		return promise{kind: "TIFF"}
 	case ".jp2", ".jpf", ".jpx", ".j2k", ".j2c":
 		return promise{kind: "JPEG 2000"}
 	case ".pdf", ".epub":

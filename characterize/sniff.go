@@ -31,6 +31,8 @@ func (h head) unread() string {
 		return "HEIF"
 	case at(0, "\xFF\x0A", "\x00\x00\x00\x0CJXL "):
 		return "JPEG XL"
+	case at(0, "P1\n", "P2\n", "P3\n", "P4\n", "P5\n", "P6\n"):
+		return "Netpbm"
 	case at(0, "8BPS"):
 		return "Photoshop"
 	case at(0, "\x00\x00\x01\x00") && len(h) > 22 && h[4] > 0 && h[5] == 0:
@@ -50,7 +52,7 @@ func (h head) unread() string {
 }
 
 var (
-	htmlStart = regexp.MustCompile(`(?is)^(\s|<\?.*?>|<!--.*?-->)*<(!doctype\s+html|html)[\s>]`)
+	htmlStart = regexp.MustCompile(`(?i)^(\s|<\?[^>]*>|<!--(?:-?[^-])*-->)*<(!doctype\s+html|html)[\s>]`)
 	// errorTitle has the reasons that web servers give.
 	errorTitle = regexp.MustCompile(`(?i)<title>[^<]*(not found|forbidden|denied|unauthori[sz]ed|server error|unavailable|bad (request|gateway)|error [45]\d\d)`)
 )
@@ -62,7 +64,7 @@ func (h head) isXML(ext string) bool {
 		// Parts of a DTD may have a declaration too, but are not documents.
 		return isDeclared(text) && ext != ".dtd" && ext != ".ent" && ext != ".mod"
 	}
-	if ext == ".xhtml" || !bytes.Contains(text, []byte("html")) && !bytes.Contains(text, []byte("HTML")) || !htmlStart.Match(text) {
+	if ext == ".xhtml" || !htmlStart.Match(text) {
 		return true
 	}
 	return (isDeclared(text) || bytes.Contains(text, []byte("xmlns"))) && !errorTitle.Match(text)
