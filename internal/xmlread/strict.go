@@ -62,8 +62,8 @@ func (s Start) Unicode() string {
 
 // UnicodeOf names the form of Unicode that an encoding's label stands for, or is empty.
 func UnicodeOf(label string) string {
-	switch label = strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(label)); {
-	case label == "utf8":
+	switch label = squeeze(label); {
+	case label == "utf8", label == "utf8sig":
 		return "UTF-8"
 	case strings.HasPrefix(label, "utf16"), strings.Contains(label, "ucs2"), label == "unicode":
 		return "UTF-16"
@@ -85,14 +85,8 @@ func (s Start) Strict(r io.Reader, label string) (io.Reader, error) {
 		return nil, fmt.Errorf("EBCDIC: %w", ErrUnknownEncoding)
 	case s.Mark > 0 || label == "" || UnicodeOf(label) != "":
 		return r, nil
-	case strings.EqualFold(label, "ascii"):
-		label = "US-ASCII"
 	}
-	// The web's index comes second, because it reads ASCII and ISO-8859-1 as windows-1252.
-	known, _ := ianaindex.IANA.Encoding(label)
-	if known == nil {
-		known, _ = htmlindex.Get(label)
-	}
+	known := lookUp(label)
 	if page, ok := known.(*charmap.Charmap); ok {
 		return transform.NewReader(r, runeDecoder{decode: codePage(page)}), nil
 	}
@@ -103,6 +97,28 @@ func (s Start) Strict(r io.Reader, label string) (io.Reader, error) {
 		return known.NewDecoder().Reader(r), nil
 	}
 	return transform.NewReader(r, transform.Chain(known.NewDecoder(), runes.Map(expose))), nil
+}
+
+func squeeze(label string) string {
+	return strings.ToLower(strings.ReplaceAll(strings.ReplaceAll(label, "-", ""), "_", ""))
+}
+
+// lookUp also takes the labels that Python, Java and iconv write. It returns nil for an unknown one.
+func lookUp(label string) encoding.Encoding {
+	registered := map[string]string{"ascii": "US-ASCII", "cp932": "Shift_JIS", "cp936": "GBK", "cp949": "EUC-KR", "cp950": "Big5",
+		"eucjp": "EUC-JP", "macroman": "macintosh", "maccyrillic": "x-mac-cyrillic"}
+	if part, ok := strings.CutPrefix(squeeze(label), "iso8859"); ok {
+		label = "ISO-8859-" + part
+	}
+	// The web's index comes last, because it reads ASCII and ISO-8859-1 as windows-1252.
+	for _, index := range []func(string) (encoding.Encoding, error){ianaindex.IANA.Encoding, htmlindex.Get} {
+		for _, name := range []string{registered[squeeze(label)], label, squeeze(label)} {
+			if known, _ := index(name); known != nil {
+				return known
+			}
+		}
+	}
+	return nil
 }
 
 // noCharacter is a code point that no document may hold.

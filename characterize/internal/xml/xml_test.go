@@ -131,6 +131,9 @@ func TestEncodings(t *testing.T) {
 		fixture.Is("Latin-2", encode(t, charmap.ISO8859_2, "ISO-8859-2", "žluťoučký"), premis.Valid),
 		fixture.Is("windows-1250", encode(t, charmap.Windows1250, "cp1250", "žluťoučký"), premis.Valid),
 		fixture.Is("Shift_JIS", encode(t, japanese.ShiftJIS, "Shift_JIS", "新聞ゾ表"), premis.Valid),
+		fixture.Is("as Python says", encode(t, charmap.ISO8859_1, "latin-1", "été"), premis.Valid),
+		fixture.Is("as Java says", encode(t, charmap.ISO8859_2, "ISO8859_2", "žluť"), premis.Valid),
+		fixture.Is("as iconv says", encode(t, charmap.MacintoshCyrillic, "MacCyrillic", "газета"), premis.Valid),
 		fixture.Is("controls of ISO 8859", declared("iso-8859-2", "\x81"), premis.Valid),
 		fixture.Is("a gap in a code page", declared("windows-1250", "\x81"), premis.Malformed, "xml-malformed"),
 		fixture.Is("not ASCII", declared("US-ASCII", "é"), premis.Malformed, "xml-malformed"),
@@ -195,16 +198,19 @@ func agreeWithXmllint(t *testing.T, documents [][]byte) {
 		}
 	}
 	output, _ := command.CombinedOutput()
-	rejected := map[string]string{}
+	rejected, oddAddress := map[string]string{}, map[string]bool{}
 	for line := range strings.Lines(string(output)) {
-		// A system identifier that is not a URI is no fault of form.
-		if name, _, _ := strings.Cut(line, ":"); strings.Contains(line, " parser error : ") && !strings.Contains(line, "Invalid URI") {
+		name, _, _ := strings.Cut(line, ":")
+		// libxml2 stumbles over a system identifier that is not a plain URI, which is no fault of form.
+		if strings.Contains(line, "Invalid URI") || strings.Contains(line, "Fragment not allowed") {
+			oddAddress[name] = true
+		} else if strings.Contains(line, " parser error : ") {
 			rejected[name] = line
 		}
 	}
 	for i, document := range documents {
-		report, complaint := read.Run(t, document, false), rejected[fmt.Sprint(i, ".xml")]
-		if report.Validity.Damaged() != (complaint != "") {
+		name := fmt.Sprint(i, ".xml")
+		if report, complaint := read.Run(t, document, false), rejected[name]; !oddAddress[name] && report.Validity.Damaged() != (complaint != "") {
 			t.Errorf("xmllint says %q, and we %+v, of\n%.700s", complaint, report.Findings, document)
 		}
 	}
