@@ -48,7 +48,9 @@ func checkIngested(t *testing.T, deep bool, cases ...fixture.Case) {
 	}
 }
 
-func zeroedAt(data []byte, from, to int) []byte { return fixture.Patch(data, from, make([]byte, to-from)...) }
+func zeroedAt(data []byte, from, to int) []byte {
+	return fixture.Patch(data, from, make([]byte, to-from)...)
+}
 
 func packageContent() fstest.MapFS {
 	return fstest.MapFS{

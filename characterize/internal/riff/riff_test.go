@@ -63,7 +63,9 @@ func TestEveryCutShows(t *testing.T) {
 }
 
 func TestHabitsOfWriters(t *testing.T) {
-	streamed := func(outer, inner uint32) []byte { return sized("RIFF", outer, []byte(WAVE), pcm, sized("data", inner, sound)) }
+	streamed := func(outer, inner uint32) []byte {
+		return sized("RIFF", outer, []byte(WAVE), pcm, sized("data", inner, sound))
+	}
 	read.Check(t, false,
 		fixture.Is("no padding at the end", form(WAVE, pcm, unpadded("data", sound[:99])), premis.Valid),
 		fixture.Is("no padding inside", form(WAVE, pcm, unpadded("data", sound[:99]), info), premis.Valid),
