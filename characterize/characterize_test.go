@@ -22,7 +22,9 @@ import (
 
 func mustRead(t testing.TB, name string, data []byte, deep bool) Result {
 	t.Helper()
-	result, err := File(t.Context(), name, bytes.NewReader(data), int64(len(data)), Options{Deep: deep})
+	var scan ZeroScan
+	_, _ = scan.Write(data)
+	result, err := File(t.Context(), name, bytes.NewReader(data), int64(len(data)), Options{Deep: deep, Zeros: &scan})
 	if err != nil {
 		t.Fatal(err)
 	}

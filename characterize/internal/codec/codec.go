@@ -18,6 +18,7 @@ const (
 	Short                   // the data ends before the last pixel
 	Untidy                  // every pixel is there, but the data does not end as it should
 	Unsupported             // the data may well be sound
+	Zeroed                  // the data decodes, but holds zeros that encoders do not write
 )
 
 // Fault is what is wrong with the data. Any other error from a decoder is a failed read.
@@ -48,6 +49,8 @@ func Record(err error, report *probe.Report, offset int64, what string) error {
 		report.Warn("pixels-untidy", offset, "%s is complete, but %v", what, fault)
 	case Unsupported:
 		report.Unchecked("pixels-not-decoded", offset, "%s was not decoded: %v", what, fault)
+	case Zeroed:
+		report.Warn("zeros-in-pixels", offset, "%s decodes, but %v", what, fault)
 	}
 	return nil
 }
@@ -57,6 +60,8 @@ type Output struct {
 	// Want is what the geometry calls for. Full is what the data may hold without remark:
 	// writers often fill up the last strip. Row is the size of one row.
 	Want, Full, Row int64
+	// EndsInZeros says that the end of the data may have been lost, so an end code must be there.
+	EndsInZeros bool
 	// Blank, when not nil, is shown the bytes.
 	Blank *Blank
 	// Inspect, when not nil, is shown the bytes that Deflate yields.

@@ -26,6 +26,8 @@ type Fax struct {
 	Width  int64
 	// MayBeUncompressed says that the file announces T.4's uncompressed mode.
 	MayBeUncompressed bool
+	// EndsInZeros is as in Output.
+	EndsInZeros bool
 
 	in     bitReader
 	tables *[2]runTable
@@ -57,6 +59,10 @@ func (f *Fax) Decode(in *probe.Cursor, rows int64, filled bool, blank *Blank) er
 	}
 	if f.Scheme == Group4 && !filled && f.in.peek(eolZeros) != 0 && f.in.remainingBytes() > maxTrailing {
 		return Faultf(Untidy, "%d bytes of code follow the last row", f.in.remainingBytes())
+	}
+	const endOfBlock = 0x001001 // two end-of-line codes
+	if f.Scheme == Group4 && f.EndsInZeros && f.in.peek(eolZeros) == 0 && f.in.peek(24) != endOfBlock && f.in.err == nil {
+		return errNoEndCode
 	}
 	return f.in.err
 }

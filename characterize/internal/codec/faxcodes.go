@@ -40,6 +40,11 @@ const (
 	000000010111 000000011100 000000011101 000000011110 000000011111`
 )
 
+// FaxCodes returns the code words for white, then for black.
+func FaxCodes() [2][]string {
+	return [2][]string{strings.Fields(whiteCodes + longCodes), strings.Fields(blackCodes + longCodes)}
+}
+
 const longestCode = 13
 
 // runTable maps the next bits to the run that they begin with. A width of 0 means no code.
@@ -48,8 +53,8 @@ type runTable [1 << longestCode]struct{ run, width uint16 }
 // runTables holds the table for white, then for black.
 var runTables = sync.OnceValue(func() *[2]runTable {
 	tables := new([2]runTable)
-	for colour, codes := range [...]string{whiteCodes, blackCodes} {
-		for i, word := range strings.Fields(codes + longCodes) {
+	for colour, words := range FaxCodes() {
+		for i, word := range words {
 			run := i
 			if i > 63 {
 				run = (i - 63) * 64

@@ -79,6 +79,9 @@ var errEndCode = errors.New("end code")
 func (d *lzwDecoder) finish(out *Output) error {
 	left := d.in.remainingBytes()
 	if left <= maxTrailing || d.padded() {
+		if out.EndsInZeros && !d.atEndCode() {
+			return errNoEndCode
+		}
 		return nil // writers get the end code wrong in many harmless ways
 	}
 	err := d.decode(out, 2*out.Full+64<<10)
@@ -86,6 +89,15 @@ func (d *lzwDecoder) finish(out *Output) error {
 		return out.ended()
 	}
 	return Faultf(Corrupt, "it goes on for %d bytes after the last pixel, so its rows are out of step", left)
+}
+
+func (d *lzwDecoder) atEndCode() bool {
+	code := d.code()
+	if code == lzwClear {
+		d.next = lzwFirst
+		code = d.code()
+	}
+	return code == lzwEnd
 }
 
 // padded reports whether, past the room for an end code, the rest is zeros.

@@ -4,20 +4,32 @@ package jpeg
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
-// Read follows the markers to the end of the image, and with src.Deep decodes each scan.
+// Read follows the markers to the end of the image. It decodes each scan with src.Deep, and
+// otherwise as far as long runs of zeros reach.
 func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 	in := probe.NewCursor(src.ReaderAt, 0, src.Size)
 	defer in.Close()
 	var blank codec.Blank
 	meta := &metadata{adobeTransform: -1}
-	d := &Decoder{deep: src.Deep, blank: &blank, meta: meta}
+	d := &Decoder{src: &src, blank: &blank, meta: meta}
+	if src.Deep {
+		d.decodeThrough = allScans
+	}
 
 	err := d.walk(ctx, in)
+	if err == nil && !src.Deep && d.lastZeroed > 0 {
+		// Only the walk shows where a scan ends, and a progressive one needs those before it.
+		d = &Decoder{src: &src, decodeThrough: d.lastZeroed}
+		in.Reset(0, src.Size)
+		err = d.walk(ctx, in)
+	}
 	if broken, ok := errors.AsType[*probe.StructureError](err); ok {
 		report.Malformed("jpeg-structure", broken.Offset, "%v", broken)
 	} else if errors.Is(err, probe.ErrEnd) {
@@ -30,10 +42,13 @@ func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 	if d.padding > 0 {
 		report.Warn("jpeg-padding", probe.NoOffset, "%d stray zero bytes lie between segments", d.padding)
 	}
-	if d.fault != nil && !errors.Is(err, probe.ErrEnd) {
-		if err := codec.Record(d.fault, report, d.faultAt, "the image"); err != nil {
+	if !errors.Is(err, probe.ErrEnd) {
+		if err := d.recordFault(report); err != nil {
 			return err
 		}
+	}
+	if meta.zeroedAt > 0 {
+		report.Warn("zeros-in-metadata", meta.zeroedAt, "zeros that follow disk sectors lie in an application segment")
 	}
 	if src.Deep && err == nil && blank.Watching() {
 		report.Warn("image-blank", probe.NoOffset, "every pixel has the same value")
@@ -44,9 +59,29 @@ func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 	return meta.describe(src, &d.frame, report)
 }
 
+func (d *Decoder) recordFault(report *probe.Report) error {
+	if d.fault == nil {
+		return nil
+	}
+	if d.fault.Kind == codec.Unsupported {
+		if d.lastZeroed > 0 {
+			codec.RecordUndecoded(report, d.zeroed, "the image")
+		}
+		if !d.src.Deep {
+			return nil
+		}
+	}
+	return codec.Record(d.fault, report, d.faultAt, "the image")
+}
+
+const allScans = math.MaxInt
+
 // Decoder checks JPEG streams that share their tables.
 type Decoder struct {
-	deep  bool
+	src *probe.Source
+	// decodeThrough is the number of the last scan that is decoded.
+	decodeThrough int
+
 	blank *codec.Blank
 	meta  *metadata // nil inside a TIFF
 
@@ -69,17 +104,25 @@ type stream struct {
 	// fault is what is wrong with the coded data. The markers after it are still checked.
 	fault   *codec.Fault
 	faultAt int64
+	// lastZeroed is the number of the last scan that holds a long run of zeros, and zeroed is that run.
+	lastZeroed int
+	zeroed     zeros.Run
 }
 
-// NewDecoder returns a decoder that shows the blocks of every stream to blank.
-func NewDecoder(blank *codec.Blank) *Decoder { return &Decoder{deep: true, blank: blank} }
+// NewDecoder returns a decoder for streams in src, which shows the blocks of each to blank.
+func NewDecoder(src *probe.Source, blank *codec.Blank) *Decoder {
+	return &Decoder{src: src, decodeThrough: allScans, blank: blank}
+}
 
-// ReadTables reads a stream of tables without an image. A *codec.Fault says that it is bad.
+// ReadTables reads the tables of a stream, up to any scan. A *codec.Fault says that it is bad.
 func (d *Decoder) ReadTables(ctx context.Context, in *probe.Cursor) error {
 	d.stream = stream{tablesOnly: true}
 	err := d.walk(ctx, in)
 	if _, broken := errors.AsType[*probe.StructureError](err); broken {
 		return codec.Faultf(codec.Corrupt, "in its shared tables, %v", err)
+	}
+	if errors.Is(err, probe.ErrEnd) && d.endsInZeros() {
+		return codec.Faultf(codec.Short, "its shared tables end in zeros")
 	}
 	if errors.Is(err, probe.ErrEnd) {
 		return nil // a table that is lacking will be missed by the scan that needs it
@@ -97,7 +140,9 @@ func (d *Decoder) Decode(ctx context.Context, in *probe.Cursor, width, height in
 		return codec.Faultf(codec.Corrupt, "%v", err)
 	case err != nil && !errors.Is(err, probe.ErrEnd):
 		return err
-	case d.fault != nil && d.fault.Kind != codec.Untidy:
+	case err != nil && d.endsInZeros():
+		return codec.Faultf(codec.Short, "the JPEG stream ends in zeros, without its end-of-image marker")
+	case !d.inStep():
 		return d.fault
 	case err != nil && (!d.frame.complete() || d.frame.progressive()):
 		return codec.Faultf(codec.Short, "the JPEG stream breaks off")

@@ -124,7 +124,7 @@ func TestDecoding(t *testing.T) {
 		is("cut and closed", slices.Concat(body[:len(body)-50], end), premis.Malformed, "pixels-short"),
 		is("out of step", slices.Concat(body, bytes.Repeat([]byte{1}, 20), end), premis.Malformed, "pixels-corrupt"),
 		is("no such code", handmade(0xC0, scanOf(0, 63, 0, "11000000 00000000")), premis.Malformed, "pixels-corrupt"),
-		is("restart out of order", restarted(0xD1), premis.Malformed, "pixels-short"),
+		is("restart out of order", restarted(0xD1), premis.Malformed, "pixels-short", "jpeg-structure"),
 		is("last scan empty", progressive(""), premis.Malformed, "pixels-short"),
 		is("huge", huge, premis.Malformed, "pixels-corrupt"),
 	)

@@ -56,7 +56,7 @@ func (d *Decoder) walk(ctx context.Context, in *probe.Cursor) error {
 			return err
 		case marker == markerEOI && !d.tablesOnly && !d.frame.complete():
 			return d.broken("the image ends before all its components have data")
-		case marker == markerEOI:
+		case marker == markerEOI, marker == markerSOS && d.tablesOnly:
 			return nil
 		case marker == markerTEM, isRestart(marker):
 			continue
@@ -115,6 +115,9 @@ func (d *Decoder) readSegment(ctx context.Context, marker byte) error {
 	case marker == markerDHP:
 		d.frame.hierarchical = true
 	case marker >= markerAPP0 && marker <= markerAPP15 && d.meta != nil:
+		if d.src.LostSectors(offset, d.in.Offset()) {
+			d.meta.zeroedAt = offset
+		}
 		d.meta.note(marker, body, offset)
 	}
 	return nil

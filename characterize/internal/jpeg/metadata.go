@@ -15,6 +15,9 @@ import (
 
 // metadata remembers where the application segments are. The first of each kind counts.
 type metadata struct {
+	// zeroedAt is the offset of a segment that has lost disk sectors, or 0.
+	zeroedAt int64
+
 	jfif           bool
 	density        *premis.Resolution
 	adobeTransform int

@@ -24,6 +24,8 @@ type scan struct {
 	// skipRun counts the coming blocks that have no new coefficients.
 	skipRun int
 	bits    bitReader
+	// padded says that zeros lay between the last block and a marker.
+	padded bool
 }
 
 type scanPart struct {
@@ -39,11 +41,14 @@ func (d *Decoder) readScan(ctx context.Context, body []byte) error {
 		return err
 	}
 	d.scans++
-	decoding := d.deep && (d.fault == nil || d.fault.Kind == codec.Untidy)
-	if decoding {
+	start, end := d.in.Offset(), d.in.Offset()+d.in.Remaining()
+	decoded := d.scans <= d.decodeThrough && d.inStep()
+	if decoded {
 		err = d.decodeScan(ctx, s)
 		if fault, ok := errors.AsType[*codec.Fault](err); ok {
 			d.noteFault(fault)
+			decoded = false
+			d.in.Reset(start, end) // to check the restart markers as if nothing had been decoded
 		} else if err != nil {
 			return err
 		}
@@ -51,10 +56,22 @@ func (d *Decoder) readScan(ctx context.Context, body []byte) error {
 	for _, part := range s.parts {
 		part.scanned = part.scanned || s.first == 0 || !d.frame.progressive()
 	}
-	return d.skipScan(!decoding || (d.fault != nil && d.fault.Kind == codec.Unsupported))
+	if err := d.skipScan(!decoded); err != nil {
+		return err
+	}
+	d.checkZeros(s, start, decoded)
+	return nil
+}
+
+// inStep reports whether every scan that was tried has decoded.
+func (d *Decoder) inStep() bool {
+	return d.fault == nil || d.fault.Kind == codec.Untidy || d.fault.Kind == codec.Zeroed
 }
 
 func (d *Decoder) noteFault(fault *codec.Fault) {
+	if fault.Kind == codec.Untidy && d.fault != nil {
+		return // the earlier one says at least as much
+	}
 	d.fault, d.faultAt = fault, d.in.Offset()
 	d.blank.Vary()
 }

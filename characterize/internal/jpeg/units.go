@@ -66,6 +66,7 @@ func (d *Decoder) endInterval(s *scan) error {
 	case extra > extraAllowed:
 		return codec.Faultf(codec.Corrupt, "scan %d goes on for %d bytes after its last block", d.scans, extra)
 	case extra > 0 || zeros > extraAllowed:
+		s.padded = s.padded || zeros > extraAllowed
 		d.noteFault(&codec.Fault{Kind: codec.Untidy, Detail: "stray bytes follow its last block"})
 	}
 	return nil

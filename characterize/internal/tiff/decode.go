@@ -1,7 +1,7 @@
 package tiff
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"math/bits"
@@ -10,6 +10,7 @@ import (
 	"github.com/rollcall-archive/rollcall/characterize/internal/jpeg"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 	"github.com/rollcall-archive/rollcall/characterize/internal/tiff/tag"
+	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
 // decoder decodes the segments of one page.
@@ -17,7 +18,9 @@ type decoder struct {
 	r    *reader
 	page page
 	// unsized says that the data ends somewhere before the end of its range.
-	unsized   bool
+	unsized bool
+	// all says that every segment is to be decoded, not only those that zeros touch.
+	all       bool
 	predictor int64
 	lowFirst  bool
 
@@ -31,8 +34,8 @@ type decoder struct {
 	gaveUp bool
 }
 
-func (r *reader) newDecoder(p *page, unsized bool) *decoder {
-	d := &decoder{r: r, page: *p, unsized: unsized, source: bitOrderReader{src: r.src.ReaderAt}}
+func (r *reader) newDecoder(p *page, unsized, all bool) *decoder {
+	d := &decoder{r: r, page: *p, unsized: unsized, all: all, source: bitOrderReader{src: r.src.ReaderAt}}
 	d.in = probe.NewCursor(&d.source, 0, 0)
 	d.lowFirst = r.value(tag.FillOrder, 1) == 2
 	d.fax = codec.Fax{Scheme: codec.Huffman, Width: p.segmentWidth}
@@ -48,45 +51,98 @@ func (r *reader) newDecoder(p *page, unsized bool) *decoder {
 	case group4:
 		d.fax.Scheme, d.fax.MayBeUncompressed = codec.Group4, r.value(tag.T6Options, 0)&2 != 0
 	}
-	if d.predictor > 2 {
-		d.blank.Vary() // these predictors reorder the bytes of a row
+	if d.predictor > 2 || !r.src.Deep {
+		d.blank.Vary() // these predictors reorder the bytes of a row; without Deep nobody asks
 	}
 	return d
 }
 
 func (d *decoder) close() { d.in.Close() }
 
-func (d *decoder) decode(s segment, present bool) error {
-	if !present || d.gaveUp {
-		d.blank.Vary()
-		return nil
+// decode judges one segment. Suspect says that zeros touch it.
+func (d *decoder) decode(s segment, suspect bool) error {
+	what := fmt.Sprintf("%s %d of %v", d.page.noun(), s.index+1, d.page.where)
+	// Suspect segments have their own budget, so that --deep reaches all that are reached without it.
+	spent := &d.r.spent.decoding
+	if suspect {
+		spent = &d.r.spent.decodingZeros
 	}
-	d.r.spent.stored += s.size
-	if decodesToBytes(d.page.compression) {
-		d.r.spent.decoded += s.decodedSize()
+	if d.gaveUp || !d.afford(&s, spent) {
+		d.passOver(&s, what)
+		return nil
 	}
 	if err := d.r.checkBudget(); err != nil {
 		return err
 	}
 	err := d.run(&s)
-	fault, ok := errors.AsType[*codec.Fault](err)
-	if !ok {
-		return err
+	if suspect && (err == nil || codec.Is(err, codec.Untidy)) {
+		err = cmp.Or(d.judgeZeros(&s), err)
 	}
-	what := fmt.Sprintf("%s %d of %v", d.page.noun(), s.index+1, d.page.where)
-	switch fault.Kind {
-	case codec.Untidy:
-		if d.unsized {
+	switch {
+	case err == nil, codec.Is(err, codec.Untidy) && d.unsized:
+		return nil
+	case codec.Is(err, codec.Unsupported):
+		d.passOver(&s, what)
+		if d.gaveUp, what = true, d.page.where.String(); !d.all {
 			return nil
 		}
-	case codec.Unsupported:
-		d.gaveUp, what = true, d.page.where.String()
-		d.blank.Vary()
-	default:
-		d.r.spent.faults++
+	case codec.Is(err, codec.Corrupt), codec.Is(err, codec.Short):
+		spent.faults++
 		d.blank.Vary()
 	}
 	return codec.Record(err, d.r.report, s.offset, what)
+}
+
+// afford charges a segment to a budget, and reports whether that allows decoding it.
+func (d *decoder) afford(s *segment, spent *decodingBudget) bool {
+	if spent.exhausted {
+		return false
+	}
+	spent.stored += s.size
+	if tables := d.r.main.Find(tag.JPEGTables); d.jpeg == nil && d.page.compression == newJPEG && tables.Readable() {
+		spent.stored += tables.Size
+	}
+	if decodesToBytes(d.page.compression) {
+		spent.decoded += s.decodedSize()
+	}
+	limit := spent.check(d.r.src.Size)
+	if spent.exhausted = limit != nil; spent.exhausted && d.all {
+		d.r.report.Unchecked("tiff-limit", probe.NoOffset, "decoding stopped: the file has more than %v", limit)
+	}
+	return !spent.exhausted
+}
+
+// tellingZeros is the fewest zeros that compressed data does not often end in by chance.
+const tellingZeros = 4
+
+func (d *decoder) passOver(s *segment, what string) {
+	d.blank.Vary()
+	if run := d.r.src.Zeroed(s.offset, s.offset+s.size); run.Len() >= tellingZeros && d.page.compression != uncompressed {
+		codec.RecordUndecoded(d.r.report, run, what)
+	}
+}
+
+// judgeZeros looks at the zeros that a decoder has just accepted. Deflate has its checksum and
+// JPEG its own rule. The other codings have a shorter way to say whatever zeros stand for.
+func (d *decoder) judgeZeros(s *segment) error {
+	const readAhead = 8 // what a decoder of bits may have taken and not used
+	run, least := d.r.src.Zeroed(s.offset, d.in.Offset()), int64(zeros.MinRun+readAhead)
+	switch d.page.compression {
+	case deflate, oldDeflate, newJPEG:
+		return nil
+	case packBits:
+		if s.rowSize() <= tellingZeros { // each row is coded by itself
+			return nil
+		}
+		least = tellingZeros
+	}
+	if run.Len() < least || d.r.src.Zeros.Crowded {
+		return nil
+	}
+	if run.Len() >= zeros.MinRun && d.in.Remaining() > readAhead && d.r.src.Zeroed(s.offset, s.offset+s.size).End < s.offset+s.size && !d.unsized && s.rows == s.fullRows {
+		return codec.Faultf(codec.Corrupt, "it holds %d zeros in a row, and data is left over", run.Len())
+	}
+	return codec.Faultf(codec.Zeroed, "it holds %d zeros in a row, which encoders do not write", run.Len())
 }
 
 func decodesToBytes(compression int64) bool {
@@ -103,6 +159,9 @@ func (d *decoder) run(s *segment) error {
 		UsedRows: s.usedRows, Differenced: d.predictor == 2,
 	})
 	out := codec.Output{Want: s.decodedSize(), Full: multiply(s.rowSize(), s.fullRows), Row: s.rowSize(), Blank: &d.blank}
+	end := s.offset + s.size
+	out.EndsInZeros = d.r.src.Zeroed(end-1, end).Len() > 0
+	d.fax.EndsInZeros = out.EndsInZeros
 	d.source.reversed = d.lowFirst && d.page.compression != newJPEG
 	d.in.Reset(s.offset, s.offset+s.size)
 
@@ -128,25 +187,31 @@ func (d *decoder) run(s *segment) error {
 
 func (d *decoder) runJPEG(s *segment) error {
 	if d.jpeg == nil {
-		d.jpeg = jpeg.NewDecoder(&d.blank)
-		if tables := d.r.main.Find(tag.JPEGTables); tables.Readable() {
-			d.r.spent.stored += tables.Size
-			d.in.Reset(tables.Offset, tables.Offset+tables.Size)
-			if err := d.jpeg.ReadTables(d.r.ctx, d.in); err != nil {
-				return err
-			}
-			d.in.Reset(s.offset, s.offset+s.size)
+		if err := d.readJPEGTables(s); err != nil {
+			return err
 		}
+		d.in.Reset(s.offset, s.offset+s.size)
 	}
 	return d.jpeg.Decode(d.r.ctx, d.in, s.usedColumns, s.usedRows)
 }
 
-// finish is called after the last segment; whole says that none was missing from the lists.
-func (d *decoder) finish(whole bool) {
-	mask := d.r.value(tag.NewSubfileType, 0)&subfileMask != 0
-	if whole && d.r.src.Deep && d.blank.Watching() && d.page.where.depth == 0 && !mask {
-		d.r.report.Warn("image-blank", d.r.main.Offset, "every pixel of %v has the same value", d.page.where)
+func (d *decoder) readJPEGTables(s *segment) error {
+	d.jpeg = jpeg.NewDecoder(&d.r.src, &d.blank)
+	if tables := d.r.main.Find(tag.JPEGTables); tables.Readable() {
+		d.in.Reset(tables.Offset, tables.Offset+tables.Size)
+		if err := d.jpeg.ReadTables(d.r.ctx, d.in); err != nil {
+			return err
+		}
 	}
+	// Some writers put the tables into the first segment only. Its faults are not those of s.
+	offset, size := d.r.file.Int(d.page.offsets, 0, 0), d.r.file.Int(d.page.counts, 0, 0)
+	if s.index > 0 && d.r.file.Holds(offset, size) {
+		d.in.Reset(offset, offset+min(size, probe.MaxTake))
+		if err := d.jpeg.ReadTables(d.r.ctx, d.in); !codec.Is(err, codec.Corrupt) && !codec.Is(err, codec.Short) {
+			return err
+		}
+	}
+	return nil
 }
 
 // bitOrderReader can reverse the bits of every byte, as FillOrder 2 asks.

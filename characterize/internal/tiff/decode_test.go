@@ -88,7 +88,7 @@ func TestFaultyCodings(t *testing.T) {
 		is("Deflate cut", page(8, zlib[:2000]), premis.Malformed, "pixels-short"),
 		is("Deflate altered", page(8, fixture.Patch(zlib, 2000, ^zlib[2000])), premis.Malformed, "pixels-corrupt"),
 		is("Deflate without header", page(8, zlib[2:]), premis.Malformed, "pixels-corrupt"),
-		is("Deflate bomb", page(8, fixture.Zlib(make([]byte, 8<<20))), premis.Malformed, "pixels-corrupt"),
+		is("Deflate bomb", page(8, fixture.Zlib(bytes.Repeat([]byte("no long run of zeros"), 1<<19))), premis.Malformed, "pixels-corrupt"),
 		is("Deflate without checksum", page(8, zlib[:len(zlib)-4]), premis.Valid, "pixels-untidy"),
 		is("Group 4 ends early", fax(4, modes1+modes2+eol+eol).TIFF(), premis.Malformed, "pixels-short"),
 		is("Group 4 row too long", fax(4, modes1+"1 1 011"+tail).TIFF(), premis.Malformed, "pixels-corrupt"),
@@ -115,7 +115,8 @@ func TestOneTileUsedWithoutEndIsRefused(t *testing.T) {
 	data := fixture.Zlib(make([]byte, 1024*1024))
 	page := coded(8, 1024, 1, data).Set(tag.ImageLength, 1024*tiles).Set(tag.TileWidth, 1024).Set(tag.TileLength, 1024).
 		Set(tag.TileOffsets, slices.Repeat([]uint64{8}, tiles)...).Set(tag.TileByteCounts, slices.Repeat([]uint64{uint64(len(data))}, tiles)...)
-	parser.Check(t, true, is("5 GiB from one kB", page.TIFF(), premis.Unchecked, "tiff-limit", "tiff-tile-shared"))
+	parser.Check(t, true, is("5 GiB from one kB", page.TIFF(), premis.Unchecked, "tiff-limit", "tiff-tile-shared", "zeros-not-decoded"))
+	parser.Check(t, false, is("which is no fault without Deep", page.TIFF(), premis.Valid, "tiff-tile-shared", "zeros-not-decoded"))
 }
 
 func TestAStripWithoutByteCountIsAlwaysDecoded(t *testing.T) {

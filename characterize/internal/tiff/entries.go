@@ -15,6 +15,7 @@ func (r *reader) checkDirectory(d *ifd.Directory, where place) {
 	if d.LacksNext {
 		r.report.Malformed("tiff-directory-outside-file", d.End, "the file ends inside a directory of %v: it is cut short", where)
 	}
+	r.checkZeroedTags(d, where)
 	sorted := true
 	for i := range d.Entries {
 		entry := &d.Entries[i]

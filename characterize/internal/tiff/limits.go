@@ -30,9 +30,35 @@ var largeFiles = make(chan struct{}, 2)
 
 // budget is what a file has cost so far.
 type budget struct {
-	directories, entries, faults        int
-	segments, metadata, stored, decoded int64
-	holdsSlot                           bool
+	directories, entries int
+	segments, metadata   int64
+	// decodingZeros is for the segments that zeros touch, and decoding for the others.
+	decoding, decodingZeros decodingBudget
+	// rowsCompared is the bytes of uncompressed pixels in which zeros were looked at.
+	rowsCompared int64
+	holdsSlot    bool
+}
+
+// decodingBudget ends the decoding when it is exhausted, but not the check of the structure.
+type decodingBudget struct {
+	faults          int
+	stored, decoded int64
+	exhausted       bool
+}
+
+// mostStored allows for some strips or tiles that share their bytes.
+func mostStored(fileSize int64) int64 { return 2*fileSize + 256<<10 }
+
+func (spent *decodingBudget) check(fileSize int64) error {
+	switch {
+	case spent.faults > maxFaults:
+		return limitError{maxFaults, "strips or tiles that fail"}
+	case spent.decoded > maxPixelData:
+		return limitError{maxPixelData >> 30, "GiB of pixels to decode"}
+	case spent.stored > mostStored(fileSize):
+		return limitError{2, "times its own size in strips or tiles to decode"}
+	}
+	return nil
 }
 
 // limitError names a limit that a file has passed.
@@ -56,12 +82,6 @@ func (r *reader) checkBudget() error {
 		return limitError{maxSegments, "strips or tiles"}
 	case len(r.extents) > maxExtents:
 		return limitError{maxExtents, "separate pieces"}
-	case spent.faults > maxFaults:
-		return limitError{maxFaults, "strips or tiles that fail"}
-	case spent.decoded > maxPixelData:
-		return limitError{maxPixelData >> 30, "GiB of pixels to decode"}
-	case spent.stored > 2*r.src.Size+256<<10:
-		return limitError{2, "times its own size in strips or tiles to decode"}
 	case !spent.holdsSlot && (spent.directories > smallDirectories || len(r.extents) > smallExtents):
 		select {
 		case largeFiles <- struct{}{}:

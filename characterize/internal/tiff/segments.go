@@ -1,5 +1,7 @@
 package tiff
 
+import "github.com/rollcall-archive/rollcall/characterize/internal/tiff/tag"
+
 // chunk is how many offsets and byte counts are held at a time.
 const chunk = 512
 
@@ -9,12 +11,10 @@ func (r *reader) checkData(p *page) error {
 	if r.spent.segments += total; total == 0 {
 		return nil
 	}
-	var pixels *decoder
 	// Without a byte count, only decoding can tell whether the data is all there.
-	if r.src.Deep || (unsized && p.compression != uncompressed) {
-		pixels = r.newDecoder(p, unsized)
-		defer pixels.close()
-	}
+	decodeAll := r.src.Deep || (unsized && p.compression != uncompressed)
+	var pixels *decoder
+	whole, zeroedPixels := total == multiply(p.perPlane(), p.planes), false
 	for i := range total {
 		slot := i % chunk
 		if slot == 0 {
@@ -23,18 +23,40 @@ func (r *reader) checkData(p *page) error {
 			}
 		}
 		s := p.segment(i, r.offsets[slot], r.counts[slot])
-		present := r.checkSegment(p, &s, unsized)
-		if pixels == nil {
+		if !r.checkSegment(p, &s, unsized) {
+			whole = false
 			continue
 		}
-		if err := pixels.decode(s, present); err != nil {
+		suspect := r.src.Zeroed(s.offset, s.offset+s.size).Len() > 0
+		if p.compression == uncompressed {
+			zeroedPixels, suspect = zeroedPixels || suspect, false
+		} else {
+			suspect = suspect || r.dependsOnZeros(p, i)
+		}
+		if !suspect && !decodeAll {
+			continue
+		}
+		if pixels == nil {
+			pixels = r.newDecoder(p, unsized, decodeAll)
+			defer pixels.close()
+		}
+		if err := pixels.decode(s, suspect); err != nil {
 			return err
 		}
 	}
-	if pixels != nil {
-		pixels.finish(total == multiply(p.perPlane(), p.planes))
+	if whole && r.src.Deep && pixels.blank.Watching() {
+		r.recordBlank(p)
+	}
+	if whole && zeroedPixels {
+		return r.checkZeroedPixels(p)
 	}
 	return nil
+}
+
+func (r *reader) recordBlank(p *page) {
+	if p.where.depth == 0 && r.value(tag.NewSubfileType, 0)&subfileMask == 0 {
+		r.report.Warn("image-blank", r.main.Offset, "every pixel of %v has the same value", p.where)
+	}
 }
 
 func (r *reader) loadChunk(p *page, first, n int64, unsized bool) error {

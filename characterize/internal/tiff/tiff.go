@@ -25,13 +25,16 @@ type reader struct {
 	offsets, counts   [chunk]int64
 	pageSizes         []int64
 	spent             budget
+	// pointerInTail says that a pointer to the next directory lies in the zeros that end the file.
+	pointerInTail bool
 	// composite marks a TIFF/IT final page, whose later directories stand for other files.
 	composite bool
 }
 
 var readers = sync.Pool{New: func() any { return &reader{visited: map[int64]struct{}{}} }}
 
-// Read walks every directory, and with src.Deep decodes every strip and tile.
+// Read walks every directory. It decodes the strips and tiles that zeros touch, and with
+// src.Deep all of them.
 func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 	r := readers.Get().(*reader)
 	r.ctx, r.src, r.report = ctx, src, report
@@ -59,6 +62,7 @@ func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 		return err
 	}
 	r.checkOverlaps()
+	r.checkUnusedTail()
 	r.linkPages()
 	return nil
 }
@@ -71,6 +75,7 @@ func (r *reader) release() {
 	clear(r.visited)
 	r.ctx, r.src, r.report = nil, probe.Source{}, nil
 	r.extents, r.pageSizes, r.spent, r.composite = r.extents[:0], r.pageSizes[:0], budget{}, false
+	r.pointerInTail = false
 	readers.Put(r)
 }
 
