@@ -56,7 +56,11 @@ func writeTemp(t *testing.T, data []byte) string {
 }
 
 func tiffcp(t *testing.T, page fixture.Page, options string) []byte {
-	in := writeTemp(t, page.TIFF())
+	return convert(t, page.TIFF(), options)
+}
+
+func convert(t *testing.T, data []byte, options string) []byte {
+	in := writeTemp(t, data)
 	command := exec.CommandContext(t.Context(), corpus.Tool(t, "tiffcp"), append(strings.Fields(options), in, in+".out")...)
 	if output, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("tiffcp %s: %v: %s", options, err, output)

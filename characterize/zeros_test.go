@@ -3,7 +3,6 @@ package characterize
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"image"
 	"image/color"
@@ -12,6 +11,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os/exec"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -172,70 +172,131 @@ func judge(t *testing.T, name string, data []byte, alsoDeep bool) premis.Technic
 type tally struct{ damaged, found, errors int }
 
 func (c tally) String() string {
-	return fmt.Sprintf("%d of %d (%d errors)", c.found, c.damaged, c.errors)
+	return fmt.Sprintf("%d of %d (%d with an error)", c.found, c.damaged, c.errors)
 }
 
-// zero damages a copy of a file, and reports whether that went unnoticed.
-func (c *tally) zero(t *testing.T, name string, sound []byte, known premis.Technical, start, end int) (missed bool) {
-	data := slices.Clone(sound)
-	if clear(data[start:min(end, len(data))]); bytes.Equal(data, sound) {
-		return false
+// zero damages a copy of a file. It returns the copy if that has no finding beyond the known ones.
+func (c *tally) zero(t *testing.T, name string, sound []byte, known premis.Technical, start, end int) (missed []byte) {
+	data := fixture.Zero(sound, start, end)
+	if bytes.Equal(data, sound) {
+		return nil
 	}
-	got := judge(t, fmt.Sprintf("%s, zeros from %d to %d", name, start, end), data, c.damaged%4 == 0)
+	got := judge(t, fmt.Sprintf("%s, zeros from %d to %d", name, start, end), data, c.damaged%8 == 0)
 	c.damaged++
 	if got.Validity.Damaged() {
 		c.errors++
 	}
-	// A tail on a file that already had that warning changes only its message.
-	missed = !slices.ContainsFunc(got.Findings, func(f premis.Finding) bool {
+	isNew := func(f premis.Finding) bool {
 		return !slices.ContainsFunc(known.Findings, func(k premis.Finding) bool { return k.Message == f.Message })
-	})
-	if !missed {
-		c.found++
 	}
-	return missed
+	if !slices.ContainsFunc(got.Findings, isNew) {
+		return data
+	}
+	c.found++
+	return nil
 }
 
-var trials = 150
-
 func TestZeroedTailsAndBlocksAreFound(t *testing.T) {
+	const trials = 120
 	eachFormat(t, frames, func(t *testing.T, all files) {
 		random := rand.New(rand.NewPCG(1, 14))
-		var tails, blocks, unaligned, short tally
+		var tails, blocks tally
 		for _, name := range slices.Sorted(maps.Keys(all)) {
 			sound := all[name]
 			known, size := judge(t, name, sound, true), len(sound)
 			if known.Validity != premis.Valid {
 				t.Fatalf("%s is %s before any damage: %+v", name, known.Validity, known.Findings)
 			}
-			if known.Findings != nil {
-				t.Logf("%s: sound, with %v", name, fixture.Codes(known.Findings))
-			}
-			b := blocks
-			for trial := range max(6, trials/len(all)) {
-				// Copies stop at a block, at a sector, or anywhere.
-				from := random.IntN(size) &^ []int{zeros.Block - 1, zeros.MinRun - 1, 0}[trial%3]
-				if tails.zero(t, name, sound, known, from, size) {
+			for trial := range max(8, trials/len(all)) {
+				// Copies stop at a block, at a sector, anywhere, or within the last sector.
+				from := random.IntN(size)
+				from = []int{from &^ (zeros.Block - 1), from &^ (zeros.MinRun - 1), from, size - 8 - from%zeros.MinRun}[trial%4]
+				if missed := tails.zero(t, name, sound, known, from, size); missed != nil && !samePixels(t, sound, missed) {
 					t.Errorf("%s: zeros from %d to the end at %d go unnoticed", name, from, size)
-				}
-				from = size - 1 - random.IntN(zeros.MinRun)
-				if short.zero(t, name, sound, known, from, size) {
-					t.Logf("%s: short %d", name, size-from)
 				}
 				from = random.IntN(size) &^ (zeros.Block - 1)
 				blocks.zero(t, name, sound, known, from, from+zeros.Block)
-				from = random.IntN(size)
-				unaligned.zero(t, name, sound, known, from, from+zeros.Block)
-			}
-			if (blocks.found-b.found)*10 < (blocks.damaged-b.damaged)*9 {
-				t.Logf("%s: blocks %d of %d", name, blocks.found-b.found, blocks.damaged-b.damaged)
 			}
 		}
-		t.Logf("tails %v; blocks %v; blocks at any offset %v; tails within a sector %v", tails, blocks, unaligned, short)
-		if blocks.found*10 < blocks.damaged*9 || blocks.damaged < 100 {
-			t.Errorf("blocks: %v", blocks)
+		if t.Logf("tails %v; blocks %v", tails, blocks); blocks.found*10 < blocks.damaged*9 || min(tails.damaged, blocks.damaged) < 100 {
+			t.Error("too few blocks were found, or too few files damaged")
 		}
 	})
 }
 
-var _, _ = errors.New, strings.Cut
+// samePixels allows for the padding of tiles: libtiff leaves old pixels there, and others zeros.
+func samePixels(t *testing.T, a, b []byte) bool {
+	page, err := fixture.FirstPage(a)
+	if _, tiled := page.Tags[tag.TileWidth]; err != nil || !tiled || page.Tags[tag.Compression].Numbers[0] != 1 {
+		return false
+	}
+	return bytes.Equal(convert(t, a, "-s -r 16"), convert(t, b, "-s -r 16"))
+}
+
+// plainFrames returns white and black frames, and frames whose borders make long runs of zeros.
+func plainFrames(bits int) []*image.Gray {
+	white := image.NewGray(image.Rect(0, 0, 512, 200))
+	for i := range white.Pix {
+		white.Pix[i] = 255
+	}
+	frames := []*image.Gray{white, fixture.Film(5, 512, 300, 64)}
+	if bits > 8 { // the larger ones would add only time
+		return frames
+	}
+	return append(frames, image.NewGray(image.Rect(0, 0, 1025, 700)), fixture.Film(6, 701, 640, 280))
+}
+
+func TestBlackWhiteAndBorderedFramesAreValid(t *testing.T) {
+	withRuns := map[string]int{}
+	eachFormat(t, plainFrames, func(t *testing.T, all files) {
+		for name, data := range all {
+			got := judge(t, name, data, true)
+			// Arithmetic JPEG has no decoder to acquit its zeros.
+			warnings := slices.DeleteFunc(fixture.Codes(got.Findings), func(code string) bool {
+				return code == "image-blank" || (code == "zeros-not-decoded" && strings.HasSuffix(t.Name(), "arithmetic"))
+			})
+			if got.Validity != premis.Valid || len(warnings) > 0 {
+				t.Errorf("%s is %s with %+v", name, got.Validity, got.Findings)
+			}
+			if zeros.Of(data).Runs != nil && !strings.HasSuffix(name, "first") { // there, they may be padding
+				withRuns[path.Base(t.Name())]++
+			}
+		}
+	})
+	if t.Logf("files with long runs of zeros: %v", withRuns); withRuns["none"] == 0 || withRuns["zip"] == 0 {
+		t.Error("there were no zeros to acquit")
+	}
+}
+
+func TestZerosChangeNoVerdictInTheCorpus(t *testing.T) {
+	// The first two end in black pixels, and the last in padding that cannot be decoded.
+	warned := []string{
+		"jhove_peppers.tif", "twelvemonkeys_BigTIFFLong8Tiles.tif", "twelvemonkeys_old-style-jpeg-bogus-jpeginterchangeformatlength.tif",
+	}
+	for _, file := range corpusFiles(t, "tiff", "jpeg", "png", "gif") {
+		for _, deep := range []bool{false, true} {
+			without, err := File(t.Context(), file.name, bytes.NewReader(file.data), int64(len(file.data)), Options{Deep: deep})
+			before, got := without.Technical, mustRead(t, file.name, file.data, deep).Technical
+			if err != nil || got.Validity != before.Validity || (len(got.Findings) > len(before.Findings) && !slices.Contains(warned, file.name)) {
+				t.Errorf("%s (deep: %t) is %s with %+v; without the scan it is %s: %v", file.name, deep, got.Validity, got.Findings, before.Validity, err)
+			}
+		}
+	}
+}
+
+func TestOnlyWhatZerosTouchIsRead(t *testing.T) {
+	page := grey8.Page(fixture.Film(1, 1000, 1000, 0), 0, 10)
+	for name, encode := range map[uint64]func([]byte) []byte{1: slices.Clone[[]byte], 8: fixture.Zlib} {
+		coded := page.Set(tag.Compression, name).Holding()
+		for _, strip := range page.Segments {
+			coded.Segments = append(coded.Segments, encode(strip))
+		}
+		source := &flakyReader{data: fixture.Zero(coded.TIFF(), 50*zeros.Block, 51*zeros.Block)}
+		var scan ZeroScan
+		_, _ = scan.Write(source.data)
+		result, err := File(t.Context(), "scan", source, int64(len(source.data)), Options{Zeros: &scan})
+		if err != nil || result.Technical.Findings == nil || source.bytes > len(source.data)/20 {
+			t.Errorf("compression %d: reading %d of %d bytes gave %+v, %v", name, source.bytes, len(source.data), result.Technical.Findings, err)
+		}
+	}
+}

@@ -52,6 +52,7 @@ func TestProperties(t *testing.T) {
 		t.Errorf("got %+v\nwant %+v", report, want)
 	}
 	parser.CheckEveryCut(t, annotated(t))
+	parser.CheckEveryZeroTail(t, annotated(t))
 }
 
 func TestFindings(t *testing.T) {

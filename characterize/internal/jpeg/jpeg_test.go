@@ -88,6 +88,7 @@ func TestProperties(t *testing.T) {
 		t.Errorf("got %+v\nwant %+v", report, want)
 	}
 	parser.CheckEveryCut(t, annotated(t))
+	parser.CheckEveryZeroTail(t, annotated(t))
 	parser.CheckEveryCut(t, progressive(refinement))
 }
 
@@ -131,5 +132,5 @@ func TestDecoding(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	parser.Fuzz(f, "jpeg", annotated(f), progressive(refinement), restarted(0xD0))
+	parser.Fuzz(f, "jpeg", annotated(f), progressive(refinement), restarted(0xD0), row(0x00, 0x00))
 }

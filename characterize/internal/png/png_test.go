@@ -55,6 +55,7 @@ func TestProperties(t *testing.T) {
 		t.Errorf("got %+v\nwant %+v", report, want)
 	}
 	parser.CheckEveryCut(t, annotated())
+	parser.CheckEveryZeroTail(t, annotated())
 }
 
 func TestEveryFlippedBitShows(t *testing.T) {

@@ -10,7 +10,6 @@ import (
 	"github.com/rollcall-archive/rollcall/characterize/internal/jpeg"
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 	"github.com/rollcall-archive/rollcall/characterize/internal/tiff/tag"
-	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
 // decoder decodes the segments of one page.
@@ -30,7 +29,7 @@ type decoder struct {
 	jpeg   *jpeg.Decoder
 	blank  codec.Blank
 	plane  int64
-	// gaveUp ends a page in a coding that we lack after one finding.
+	// gaveUp keeps a page in a coding that we lack to one finding.
 	gaveUp bool
 }
 
@@ -51,8 +50,9 @@ func (r *reader) newDecoder(p *page, unsized, all bool) *decoder {
 	case group4:
 		d.fax.Scheme, d.fax.MayBeUncompressed = codec.Group4, r.value(tag.T6Options, 0)&2 != 0
 	}
-	if d.predictor > 2 || !r.src.Deep {
-		d.blank.Vary() // these predictors reorder the bytes of a row; without Deep nobody asks
+	// Only Deep looks for blank pages, and these predictors reorder the bytes of a row.
+	if !r.src.Deep || d.predictor > 2 {
+		d.blank.Vary()
 	}
 	return d
 }
@@ -67,7 +67,7 @@ func (d *decoder) decode(s segment, suspect bool) error {
 	if suspect {
 		spent = &d.r.spent.decodingZeros
 	}
-	if d.gaveUp || !d.afford(&s, spent) {
+	if (d.gaveUp && !suspect) || !d.afford(&s, spent) {
 		d.passOver(&s, what)
 		return nil
 	}
@@ -83,9 +83,10 @@ func (d *decoder) decode(s segment, suspect bool) error {
 		return nil
 	case codec.Is(err, codec.Unsupported):
 		d.passOver(&s, what)
-		if d.gaveUp, what = true, d.page.where.String(); !d.all {
+		if d.gaveUp || !d.all {
 			return nil
 		}
+		d.gaveUp, what = true, d.page.where.String()
 	case codec.Is(err, codec.Corrupt), codec.Is(err, codec.Short):
 		spent.faults++
 		d.blank.Vary()
@@ -110,39 +111,6 @@ func (d *decoder) afford(s *segment, spent *decodingBudget) bool {
 		d.r.report.Unchecked("tiff-limit", probe.NoOffset, "decoding stopped: the file has more than %v", limit)
 	}
 	return !spent.exhausted
-}
-
-// tellingZeros is the fewest zeros that compressed data does not often end in by chance.
-const tellingZeros = 4
-
-func (d *decoder) passOver(s *segment, what string) {
-	d.blank.Vary()
-	if run := d.r.src.Zeroed(s.offset, s.offset+s.size); run.Len() >= tellingZeros && d.page.compression != uncompressed {
-		codec.RecordUndecoded(d.r.report, run, what)
-	}
-}
-
-// judgeZeros looks at the zeros that a decoder has just accepted. Deflate has its checksum and
-// JPEG its own rule. The other codings have a shorter way to say whatever zeros stand for.
-func (d *decoder) judgeZeros(s *segment) error {
-	const readAhead = 8 // what a decoder of bits may have taken and not used
-	run, least := d.r.src.Zeroed(s.offset, d.in.Offset()), int64(zeros.MinRun+readAhead)
-	switch d.page.compression {
-	case deflate, oldDeflate, newJPEG:
-		return nil
-	case packBits:
-		if s.rowSize() <= tellingZeros { // each row is coded by itself
-			return nil
-		}
-		least = tellingZeros
-	}
-	if run.Len() < least || d.r.src.Zeros.Crowded {
-		return nil
-	}
-	if run.Len() >= zeros.MinRun && d.in.Remaining() > readAhead && d.r.src.Zeroed(s.offset, s.offset+s.size).End < s.offset+s.size && !d.unsized && s.rows == s.fullRows {
-		return codec.Faultf(codec.Corrupt, "it holds %d zeros in a row, and data is left over", run.Len())
-	}
-	return codec.Faultf(codec.Zeroed, "it holds %d zeros in a row, which encoders do not write", run.Len())
 }
 
 func decodesToBytes(compression int64) bool {

@@ -19,6 +19,9 @@ type edge struct {
 	// step says how sharply content stops within the row, in standard deviations. It is near 0
 	// for an edge that is level, slanted or ragged, since the row before loses as much.
 	step float64
+	// solid says that the content beside the zeros comes in long pieces, as grain does and text does not.
+	// tapers says that it shrinks fast enough to end there, as at the corner of a slanted page.
+	solid, tapers bool
 }
 
 const (
@@ -26,10 +29,12 @@ const (
 	maxCompared = 64 << 10
 	// strayBytes may end by chance just before a cut, as the strokes of letters do.
 	strayBytes = 2
+	// solidPiece is the least average length of the pieces of solid content.
+	solidPiece = 16
 )
 
 // onBoundary reports whether the edge may be a cut between sectors or blocks of a size.
-func (e edge) onBoundary(size int64) bool { return e.toBlock%size < e.gap }
+func (e edge) onBoundary(size int64) bool { return e.toBlock%size < max(1, e.gap) }
 
 // edges compares the ends of runs with the rows beside them.
 type edges struct {
@@ -56,28 +61,48 @@ func (e *edges) compare(position, n, side, sameRow int64) (found edge) {
 	beside := func(buffer []byte, rows int64) []byte {
 		buffer = slices.Grow(buffer[:0], int(n))[:n]
 		e.read(buffer, position, rows*side)
-		if side > 0 && bytes.Count(buffer, []byte{0}) < len(buffer) {
+		if side > 0 && nonzero(buffer) > 0 {
 			slices.Reverse(buffer)
 		}
 		return buffer
 	}
-	if e.near = beside(e.near, 1); bytes.Count(e.near, []byte{0}) == len(e.near) {
+	if e.near = beside(e.near, 1); nonzero(e.near) == 0 {
 		return found
 	}
 	e.far = beside(e.far, 2)
-	var content, lost, lostBefore float64
-	for i, b := range e.near {
-		if b != 0 {
-			if content++; content <= strayBytes+1 {
-				found.gap = int64(i) + 1
-			}
-		}
-		if int64(i) < sameRow && b != 0 {
-			lost++
-		} else if int64(i) < sameRow && e.far[i] != 0 {
-			lostBefore++
+	for i, seen := 0, 0; i < len(e.near) && seen <= strayBytes; i++ {
+		if e.near[i] != 0 {
+			found.gap, seen = int64(i)+1, seen+1
 		}
 	}
+	row := min(n, sameRow)
+	lost, lostBefore := float64(nonzero(e.near[:row])), float64(vanished(e.far[:row], e.near))
 	found.step = (lost - lostBefore) / math.Sqrt(max(1, lost+lostBefore))
+	content, shrinks := nonzero(e.near), vanished(e.far, e.near)
+	found.solid = content >= solidPiece*pieces(e.near)
+	// The bytes compared span two rows, so one wedge can be two pieces.
+	found.tapers = pieces(e.far) <= 2 && shrinks >= solidPiece && content <= 2*shrinks+strayBytes
 	return found
+}
+
+// pieces counts the stretches of bytes that are not zero.
+func pieces(data []byte) (n int) {
+	for i, b := range data {
+		if b != 0 && (i == 0 || data[i-1] == 0) {
+			n++
+		}
+	}
+	return n
+}
+
+func nonzero(data []byte) int { return len(data) - bytes.Count(data, []byte{0}) }
+
+// vanished counts the bytes that have content in one row and are zero in the next.
+func vanished(row, next []byte) (n int) {
+	for i, b := range row {
+		if b != 0 && next[i] == 0 {
+			n++
+		}
+	}
+	return n
 }

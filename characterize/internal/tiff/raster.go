@@ -2,6 +2,7 @@ package tiff
 
 import (
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
+	"github.com/rollcall-archive/rollcall/characterize/internal/tiff/ifd"
 	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
@@ -11,7 +12,7 @@ type raster struct {
 	r *reader
 	// first is the index of the plane's first segment.
 	first, segments, across int64
-	offsets                 func(index int64) int64
+	offsets                 *ifd.Entry
 	// rowSize, rows and segmentSize are those of a whole segment; height is that of the image.
 	rowSize, rows, segmentSize, height int64
 	// width is the bytes of one row of the image. size is the position after the last segment,
@@ -21,8 +22,7 @@ type raster struct {
 }
 
 func (r *reader) newRaster(p *page, plane int64) *raster {
-	g := &raster{r: r, first: plane * p.perPlane(), segments: p.perPlane(), across: p.across()}
-	g.offsets = func(index int64) int64 { return r.file.Int(p.offsets, g.first+index, 0) }
+	g := &raster{r: r, first: plane * p.perPlane(), segments: p.perPlane(), across: p.across(), offsets: p.offsets}
 	first, last := p.segment(g.first, 0, 0), p.segment(g.first+g.segments-1, 0, 0)
 	g.rowSize, g.rows, g.segmentSize = first.rowSize(), first.rows, first.decodedSize()
 	lastStart, lastWidth := (g.segments-1)*g.segmentSize, divideUp(last.usedColumns*last.unitBits, 8)
@@ -33,7 +33,7 @@ func (r *reader) newRaster(p *page, plane int64) *raster {
 
 // offset returns the place of a position in the file.
 func (g *raster) offset(position int64) int64 {
-	return g.offsets(position/g.segmentSize) + position%g.segmentSize
+	return g.r.file.Int(g.offsets, g.first+position/g.segmentSize, 0) + position%g.segmentSize
 }
 
 // locate returns the place of a position in the image: x in bytes, y in rows.
@@ -62,7 +62,8 @@ func (g *raster) read(out []byte, position, below int64) {
 func (g *raster) eachRun(visit func(zeros.Run)) {
 	var open zeros.Run
 	for index := int64(0); index < g.segments && g.err == nil; index++ {
-		offset, start := g.offsets(index), index*g.segmentSize
+		start := index * g.segmentSize
+		offset := g.offset(start)
 		err := g.r.src.EachZeroRun(offset, offset+min(g.segmentSize, g.size-start), func(part zeros.Run) {
 			if from := part.Start - offset + start; from != open.End {
 				if open.Len() > 0 {

@@ -74,8 +74,8 @@ func TestEachPageIsABitstreamAndSubImagesAreNot(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	seeds := [][]byte{layouts[3].TIFF(scanned(), fixture.Grey(2, 2))}
-	for _, c := range slices.Concat(soundCodings(), faultyTags()) {
-		if len(c.Data) < 4<<10 {
+	for _, c := range slices.Concat(soundCodings(), faultyTags(), zeroedPixels(), zeroedCodings()) {
+		if len(c.Data) < 24<<10 {
 			seeds = append(seeds, c.Data)
 		}
 	}

@@ -13,7 +13,7 @@ const (
 	// faintStep is 4 bytes of solid content that stop at once, clearStep 9 and sheerStep 576.
 	faintStep, clearStep, sheerStep = 2, 3, 24
 	// leastOdds is how unlikely it must be that any run of a frame follows blocks by chance.
-	leastOdds = 50
+	leastOdds = 100
 )
 
 // zeroedPlane judges the runs of zeros in one plane.
@@ -82,11 +82,7 @@ func (z *zeroedPlane) judge(run zeros.Run) {
 		return
 	}
 	start, end := z.start(run), z.end(run)
-	wholeBlocks := min(start.gap, end.gap) > 0 && run.Len()%zeros.Block < start.gap+end.gap
-	cut := func(e edge) bool {
-		return (e.step >= clearStep && (wholeBlocks || e.onBoundary(zeros.Block))) || (e.step >= sheerStep && run.Len() > z.rowSize)
-	}
-	if cut(start) || cut(end) || min(start.step, end.step) >= clearStep {
+	if z.isCut(run, start, end) || z.isCut(run, end, start) {
 		z.warnOfBlocks(run)
 		return
 	}
@@ -95,17 +91,29 @@ func (z *zeroedPlane) judge(run zeros.Run) {
 	}
 	// The run follows rows. It may follow blocks too, and always does if rows are as long as blocks.
 	z.bands++
-	odds := zeros.Block * zeros.Block / (start.gap * end.gap)
+	odds := zeros.Block * zeros.Block / ((start.toBlock + 1) * (end.toBlock + 1))
 	if start.onBoundary(zeros.Block) && end.onBoundary(zeros.Block) && odds > z.odds {
 		z.likeliest, z.odds = run, odds
 	}
 }
 
-// cutAtBothEnds reports whether content lies right beside both ends of a run.
+// isCut reports whether one edge of a long run cuts a row. The fainter its step, the more else
+// must point to disk blocks.
+func (z *zeroedPlane) isCut(run zeros.Run, e, other edge) bool {
+	switch {
+	case e.step >= sheerStep && run.Len() > z.rowSize && run.Start > 0:
+		return true
+	case e.step >= clearStep:
+		wholeBlocks := other.gap > 0 && run.Len()%zeros.Block < e.gap+other.gap
+		return e.onBoundary(zeros.Block) || wholeBlocks || other.step >= clearStep
+	}
+	return e.step >= faintStep && e.onBoundary(zeros.Block) && e.toBlock < solidPiece
+}
+
+// cutAtBothEnds reports whether a short run has content beside both ends, and breaks into it.
 func (z *zeroedPlane) cutAtBothEnds(run zeros.Run) bool {
-	const near = 32
 	start, end := z.start(run), z.end(run)
-	return min(start.gap, end.gap) > 0 && max(start.gap, end.gap) <= near
+	return min(start.gap, end.gap) > 0 && ((start.solid && end.solid) || max(start.step, end.step) >= clearStep)
 }
 
 func (z *zeroedPlane) warnOfBlocks(run zeros.Run) {
@@ -116,10 +124,16 @@ func (z *zeroedPlane) warnOfBlocks(run zeros.Run) {
 
 func (z *zeroedPlane) endsFile() bool { return z.offset(z.lastPixel) >= z.r.src.ZeroTail().Start }
 
-// endsInBorder reports whether the zeros that end a frame mirror a border at its start.
+// endsInBorder reports whether the zeros that end a frame are the fill around a slanted page,
+// or mirror a border at its start.
 func (z *zeroedPlane) endsInBorder() bool {
 	cut := z.start(z.trailing)
-	if cut.step >= faintStep || (cut.step > 0 && cut.onBoundary(zeros.MinRun)) {
+	switch {
+	case cut.step >= faintStep:
+		return false
+	case cut.tapers && z.across == 1:
+		return true
+	case cut.step > 0 && cut.onBoundary(zeros.MinRun):
 		return false
 	}
 	left, top := z.locate(z.firstContent())
@@ -130,7 +144,8 @@ func (z *zeroedPlane) endsInBorder() bool {
 	if !z.endsFile() { // what follows was copied, so only a bad block could have done this
 		return mirrored || (top > 0 && !cut.onBoundary(zeros.Block))
 	}
-	return mirrored && (bottom == top || !cut.onBoundary(zeros.MinRun))
+	// Below a line of text, a margin cannot be told from lines that were lost.
+	return mirrored && (bottom == top || ((cut.solid || bottom == 0) && !cut.onBoundary(zeros.MinRun)))
 }
 
 // firstContent returns the position of the first byte that is not zero.

@@ -40,7 +40,7 @@ func (r *reader) lostToTail(entry *ifd.Entry) bool {
 		return tail.Len() > 0
 	case lost <= 0:
 		return false
-	case entry.Inline:
+	case entry.Inline, entry.Type == ifd.Short && entry.Count <= 4: // such as one number for each sample
 		neverZero := []tag.ID{tag.PlanarConfiguration, tag.Predictor, tag.SampleFormat}
 		return lost == entry.Size && slices.Contains(neverZero, entry.Tag)
 	case entry.Type == ifd.ASCII:
