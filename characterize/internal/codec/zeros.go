@@ -16,7 +16,7 @@ func Is(err error, kind Kind) bool {
 // RecordUndecoded warns of zeros in data that no decoder has judged. It leaves the verdict
 // alone, because sound data can hold them too.
 func RecordUndecoded(report *probe.Report, run zeros.Run, what string) {
-	report.Warn("zeros-not-decoded", run.Start, "%s holds zeros that may be damage, and could not be decoded to find out", what)
+	report.Warn("zeros-not-decoded", run.Start, "%s holds %d zeros in a row, and could not be decoded to see if they are damage", what, run.Len())
 }
 
 // errNoEndCode is for data that ends in zeros. Elsewhere the lack is a habit of some writers.

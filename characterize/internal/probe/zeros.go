@@ -59,7 +59,11 @@ func (s *Source) rescan(part zeros.Run, visit func(zeros.Run)) error {
 	return nil
 }
 
-// LostSectors reports whether a range is touched by zeros that begin and end with disk sectors.
+// LostSectors reports whether a range reaches into zeros that begin and end with disk sectors.
 func (s *Source) LostSectors(start, end int64) bool {
-	return slices.ContainsFunc(s.Zeros.Touching(start, end), zeros.Run.FollowsSectors)
+	// A directory ends in up to 15 zeros of its own, which padding to a sector may follow.
+	const ownZeros = 15
+	return slices.ContainsFunc(s.Zeros.Touching(start, end), func(run zeros.Run) bool {
+		return run.FollowsSectors() && run.Within(start, end).Len() > ownZeros
+	})
 }

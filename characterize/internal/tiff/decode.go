@@ -61,14 +61,13 @@ func (d *decoder) close() { d.in.Close() }
 
 // decode judges one segment. Suspect says that zeros touch it.
 func (d *decoder) decode(s segment, suspect bool) error {
-	what := fmt.Sprintf("%s %d of %v", d.page.noun(), s.index+1, d.page.where)
 	// Suspect segments have their own budget, so that --deep reaches all that are reached without it.
 	spent := &d.r.spent.decoding
 	if suspect {
 		spent = &d.r.spent.decodingZeros
 	}
 	if (d.gaveUp && !suspect) || !d.afford(&s, spent) {
-		d.passOver(&s, what)
+		d.passOver(&s)
 		return nil
 	}
 	if err := d.r.checkBudget(); err != nil {
@@ -82,16 +81,21 @@ func (d *decoder) decode(s segment, suspect bool) error {
 	case err == nil, codec.Is(err, codec.Untidy) && d.unsized:
 		return nil
 	case codec.Is(err, codec.Unsupported):
-		d.passOver(&s, what)
+		d.passOver(&s)
 		if d.gaveUp || !d.all {
 			return nil
 		}
-		d.gaveUp, what = true, d.page.where.String()
+		d.gaveUp = true
+		return codec.Record(err, d.r.report, s.offset, d.page.where.String())
 	case codec.Is(err, codec.Corrupt), codec.Is(err, codec.Short):
 		spent.faults++
 		d.blank.Vary()
 	}
-	return codec.Record(err, d.r.report, s.offset, what)
+	return codec.Record(err, d.r.report, s.offset, d.name(&s))
+}
+
+func (d *decoder) name(s *segment) string {
+	return fmt.Sprintf("%s %d of %v", d.page.noun(), s.index+1, d.page.where)
 }
 
 // afford charges a segment to a budget, and reports whether that allows decoding it.

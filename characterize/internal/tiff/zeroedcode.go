@@ -9,14 +9,14 @@ import (
 const tellingZeros = 4
 
 // passOver is for a segment that is not decoded.
-func (d *decoder) passOver(s *segment, what string) {
+func (d *decoder) passOver(s *segment) {
 	d.blank.Vary()
 	least := int64(tellingZeros)
 	if d.unsized { // its range may take in the zeros that end a directory
 		least = zeros.MinRun
 	}
 	if run := d.r.src.Zeroed(s.offset, s.offset+s.size); run.Len() >= least && d.page.compression != uncompressed {
-		codec.RecordUndecoded(d.r.report, run, what)
+		codec.RecordUndecoded(d.r.report, run, d.name(s))
 	}
 }
 
@@ -34,7 +34,7 @@ func (d *decoder) judgeZeros(s *segment) error {
 		}
 		least = tellingZeros
 	}
-	if run.Len() < least || d.r.src.Zeros.Crowded {
+	if run.Len() < least || d.r.src.Zeros.Crowded { // a crowded map does not say where runs are
 		return nil
 	}
 	return codec.Faultf(codec.Zeroed, "it holds %d zeros in a row, which encoders do not write", run.Len())

@@ -10,14 +10,13 @@ import (
 
 // checkZeroedTags finds the zeros in a directory and its values that break no other rule.
 func (r *reader) checkZeroedTags(d *ifd.Directory, where place) {
-	if r.src.Zeroed(d.End-1, d.End).Len() > 0 {
-		r.pointerInTail = r.pointerInTail || d.End > r.src.ZeroTail().Start
-		// One entry of zeros is a slip that some writers make.
-		if n := len(d.Entries); n > 2 && d.Entries[n-1].Type == 0 && d.Entries[n-2].Type == 0 {
-			r.report.Malformed("tiff-directory-unreadable", d.Offset, "a directory of %v ends in zeros: tags are lost", where)
-		} else if n == 0 && r.src.Zeroed(d.Offset, d.End+1).Len() > d.End-d.Offset || r.src.LostSectors(d.Offset, d.End) {
-			r.report.Warn("zeros-in-metadata", d.Offset, "zeros lie over a directory of %v", where)
-		}
+	r.pointerInTail = r.pointerInTail || d.End > r.src.ZeroTail().Start
+	switch n := len(d.Entries); {
+	case r.src.Zeroed(d.End-1, d.End).Len() == 0:
+	case n > 2 && d.Entries[n-1].Type == 0 && d.Entries[n-2].Type == 0: // one such entry may be a writer's slip
+		r.report.Malformed("tiff-directory-unreadable", d.Offset, "a directory of %v ends in zeros: tags are lost", where)
+	case n == 0 && r.src.Zeroed(d.Offset, d.End+1).Len() > d.End-d.Offset: // more than an empty directory takes
+		r.report.Warn("zeros-in-metadata", d.Offset, "zeros lie where a directory of %v should", where)
 	}
 	for i := range d.Entries {
 		entry := &d.Entries[i]
@@ -43,8 +42,8 @@ func (r *reader) lostToTail(entry *ifd.Entry) bool {
 	case entry.Inline, entry.Type == ifd.Short && entry.Count <= 4: // such as one number for each sample
 		neverZero := []tag.ID{tag.PlanarConfiguration, tag.Predictor, tag.SampleFormat}
 		return lost == entry.Size && slices.Contains(neverZero, entry.Tag)
-	case entry.Type == ifd.ASCII:
-		return lost > 1 // TIFF 6.0 allows one NUL
+	case entry.Type == ifd.ASCII, entry.Tag == tag.XMP:
+		return lost > 1 // text ends in one NUL at most
 	}
 	return lost == entry.Size || lost >= zeros.MinRun || (lost > entry.Type.Size() && tail.StartsOnSector())
 }

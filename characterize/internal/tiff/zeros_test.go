@@ -152,6 +152,7 @@ func TestEveryZeroTailOverTags(t *testing.T) {
 	jpeg := fixture.JPEG(32, 16, pixels)
 	tablesEnd := bytes.Index(jpeg, []byte{0xFF, 0xC0})
 	tables := slices.Concat(jpeg[:tablesEnd], []byte{0xFF, 0xD9})
+	packet := append(fixture.XMP("Scanner"), "      \n<?xpacket end='w'?>\x00"...)
 	strips := coded(5, 32, 32, nil).Set(tag.RowsPerStrip, 16).Holding(fixture.LZW(pixels), fixture.LZW(pixels))
 	for name, file := range map[string][]byte{
 		"directory":   strips.Set(tag.Predictor, 2).TIFF(),
@@ -159,6 +160,7 @@ func TestEveryZeroTailOverTags(t *testing.T) {
 		"offsets":     valueLast(strips.TIFF(), tag.StripOffsets, 8),
 		"byte counts": valueLast(strips.TIFF(), tag.StripByteCounts, 8),
 		"text":        valueLast(strips.With(tag.Software, fixture.Text("Scanner 2")).TIFF(), tag.Software, 10),
+		"XMP":         valueLast(strips.With(tag.XMP, fixture.Blob(packet)).TIFF(), tag.XMP, len(packet)),
 		"JPEG tables": valueLast(coded(7, 32, 16, slices.Concat(jpeg[:2], jpeg[tablesEnd:])).With(tag.JPEGTables, fixture.Blob(tables)).TIFF(),
 			tag.JPEGTables, len(tables)),
 	} {
@@ -176,6 +178,7 @@ func TestZerosInTags(t *testing.T) {
 		is("the end of a value", zeroTail(valueLast(blob, private, 9000), 600), premis.Valid, found),
 		is("room in a value", fixture.Zero(blob, 100, 8000), premis.Valid),
 		is("the pointer to the next page", fixture.Zero(pages, len(grey.Set(tag.ResolutionUnit, 2).TIFF())-4, len(pages)), premis.Valid, found),
+		is("a directory of Exif", zeroTail(append(grey.Set(tag.ExifIFD, 200).TIFF(), bytes.Repeat([]byte{1}, 100)...), 60), premis.Valid, found),
 		is("padding to a sector", append(grey.TIFF(), make([]byte, 400)...), premis.Valid),
 		is("the last tags", zeroTail(grey.TIFF(), 4+2*12), premis.Malformed,
 			"tiff-directory-unreadable", "tiff-no-resolution", "tiff-tag-repeated", "tiff-tag-type", "tiff-tags-unsorted"),
