@@ -132,5 +132,5 @@ func TestDecoding(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	parser.Fuzz(f, "jpeg", annotated(f), progressive(refinement), restarted(0xD0), row(0x00, 0x00))
+	parser.Fuzz(f, "jpeg", annotated(f), progressive(refinement), restarted(0xD0), row(0))
 }

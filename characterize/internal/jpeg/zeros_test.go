@@ -10,24 +10,25 @@ import (
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
-// row is one row of blocks whose scan is all zeros. Its tables have one code, 0, for these symbols.
-func row(dc, ac byte) []byte {
+// row is one row of blocks whose scan is all zeros. Its tables have one code each, 0, for no
+// change of the DC value and for the AC symbol given.
+func row(ac byte) []byte {
 	const blocks = 2400
-	bitsPerBlock := 1 + int(dc) + 1
+	bitsPerBlock := 2
 	if ac != 0 {
-		bitsPerBlock = 1 + int(dc) + 63*(1+int(ac))
+		bitsPerBlock = 1 + 63*(1+int(ac))
 	}
 	oneCode := fixture.Patch(make([]byte, 16), 0, 1)
 	return slices.Concat(start,
 		segment(0xDB, append([]byte{0}, bytes.Repeat([]byte{1}, 64)...)...),
 		segment(0xC0, 8, 0, 8, blocks*8>>8, blocks*8&255, 1, 1, 0x11, 0),
-		segment(0xC4, slices.Concat([]byte{0x00}, oneCode, []byte{dc, 0x10}, oneCode, []byte{ac})...),
+		segment(0xC4, slices.Concat([]byte{0x00}, oneCode, []byte{0, 0x10}, oneCode, []byte{ac})...),
 		scanOf(0, 63, 0, ""), make([]byte, blocks*bitsPerBlock/8), end)
 }
 
 func TestZerosAreDecodedWithoutDeep(t *testing.T) {
-	blank, grain := row(0, 0), fixture.JPEG(128, 128, fixture.Noise(1, 128*128))
-	for _, data := range [][]byte{blank, row(0, 1)} {
+	blank, grain := row(0), fixture.JPEG(128, 128, fixture.Noise(1, 128*128))
+	for _, data := range [][]byte{blank, row(1)} {
 		if _, err := stdjpeg.Decode(bytes.NewReader(data)); err != nil {
 			t.Fatalf("the standard library refuses a fixture: %v", err)
 		}
@@ -36,7 +37,7 @@ func TestZerosAreDecodedWithoutDeep(t *testing.T) {
 	remarks := slices.Concat(start, application(15, "x", bytes.Repeat([]byte{1}, 9000)), grain[2:])
 	everyDepth := []fixture.Case{
 		is("a block lost", fixture.Zero(grain, 4096, 8192), premis.Malformed, "pixels-corrupt"),
-		is("as many blocks as were lost", row(0, 1), premis.Malformed, "pixels-corrupt"),
+		is("as many blocks as were lost", row(1), premis.Malformed, "pixels-corrupt"),
 		is("padding before the end", slices.Concat(body, make([]byte, 600), end), premis.Valid, "pixels-untidy"),
 		is("padding after the end", slices.Concat(grain, make([]byte, 600)), premis.Valid, "trailing-data"),
 		is("a sector of a segment lost", fixture.Zero(remarks, 4096, 8192), premis.Valid, "zeros-in-metadata"),
