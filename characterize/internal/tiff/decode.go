@@ -1,7 +1,7 @@
 package tiff
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"math/bits"
@@ -17,7 +17,9 @@ type decoder struct {
 	r    *reader
 	page page
 	// unsized says that the data ends somewhere before the end of its range.
-	unsized   bool
+	unsized bool
+	// all says that every segment is to be decoded, not only those that zeros touch.
+	all       bool
 	predictor int64
 	lowFirst  bool
 
@@ -27,12 +29,12 @@ type decoder struct {
 	jpeg   *jpeg.Decoder
 	blank  codec.Blank
 	plane  int64
-	// gaveUp ends a page in a coding that we lack after one finding.
+	// gaveUp keeps a page in a coding that we lack to one finding.
 	gaveUp bool
 }
 
-func (r *reader) newDecoder(p *page, unsized bool) *decoder {
-	d := &decoder{r: r, page: *p, unsized: unsized, source: bitOrderReader{src: r.src.ReaderAt}}
+func (r *reader) newDecoder(p *page, unsized, all bool) *decoder {
+	d := &decoder{r: r, page: *p, unsized: unsized, all: all, source: bitOrderReader{src: r.src.ReaderAt}}
 	d.in = probe.NewCursor(&d.source, 0, 0)
 	d.lowFirst = r.value(tag.FillOrder, 1) == 2
 	d.fax = codec.Fax{Scheme: codec.Huffman, Width: p.segmentWidth}
@@ -48,45 +50,71 @@ func (r *reader) newDecoder(p *page, unsized bool) *decoder {
 	case group4:
 		d.fax.Scheme, d.fax.MayBeUncompressed = codec.Group4, r.value(tag.T6Options, 0)&2 != 0
 	}
-	if d.predictor > 2 {
-		d.blank.Vary() // these predictors reorder the bytes of a row
+	// Only Deep looks for blank pages, and these predictors reorder the bytes of a row.
+	if !r.src.Deep || d.predictor > 2 {
+		d.blank.Vary()
 	}
 	return d
 }
 
 func (d *decoder) close() { d.in.Close() }
 
-func (d *decoder) decode(s segment, present bool) error {
-	if !present || d.gaveUp {
-		d.blank.Vary()
-		return nil
+// decode judges one segment. Suspect says that zeros touch it.
+func (d *decoder) decode(s segment, suspect bool) error {
+	// Suspect segments have their own budget, so that --deep reaches all that are reached without it.
+	spent := &d.r.spent.decoding
+	if suspect {
+		spent = &d.r.spent.decodingZeros
 	}
-	d.r.spent.stored += s.size
-	if decodesToBytes(d.page.compression) {
-		d.r.spent.decoded += s.decodedSize()
+	if (d.gaveUp && !suspect) || !d.afford(&s, spent) {
+		d.passOver(&s)
+		return nil
 	}
 	if err := d.r.checkBudget(); err != nil {
 		return err
 	}
 	err := d.run(&s)
-	fault, ok := errors.AsType[*codec.Fault](err)
-	if !ok {
-		return err
+	if suspect && (err == nil || codec.Is(err, codec.Untidy)) {
+		err = cmp.Or(d.judgeZeros(&s), err)
 	}
-	what := fmt.Sprintf("%s %d of %v", d.page.noun(), s.index+1, d.page.where)
-	switch fault.Kind {
-	case codec.Untidy:
-		if d.unsized {
+	switch {
+	case err == nil, codec.Is(err, codec.Untidy) && d.unsized:
+		return nil
+	case codec.Is(err, codec.Unsupported):
+		d.passOver(&s)
+		if d.gaveUp || !d.all {
 			return nil
 		}
-	case codec.Unsupported:
-		d.gaveUp, what = true, d.page.where.String()
-		d.blank.Vary()
-	default:
-		d.r.spent.faults++
+		d.gaveUp = true
+		return codec.Record(err, d.r.report, s.offset, d.page.where.String())
+	case codec.Is(err, codec.Corrupt), codec.Is(err, codec.Short):
+		spent.faults++
 		d.blank.Vary()
 	}
-	return codec.Record(err, d.r.report, s.offset, what)
+	return codec.Record(err, d.r.report, s.offset, d.name(&s))
+}
+
+func (d *decoder) name(s *segment) string {
+	return fmt.Sprintf("%s %d of %v", d.page.noun(), s.index+1, d.page.where)
+}
+
+// afford charges a segment to a budget, and reports whether that allows decoding it.
+func (d *decoder) afford(s *segment, spent *decodingBudget) bool {
+	if spent.exhausted {
+		return false
+	}
+	spent.stored += s.size
+	if tables := d.r.main.Find(tag.JPEGTables); d.jpeg == nil && d.page.compression == newJPEG && tables.Readable() {
+		spent.stored += tables.Size
+	}
+	if decodesToBytes(d.page.compression) {
+		spent.decoded += s.decodedSize()
+	}
+	limit := spent.check(d.r.src.Size)
+	if spent.exhausted = limit != nil; spent.exhausted && d.all {
+		d.r.report.Unchecked("tiff-limit", probe.NoOffset, "decoding stopped: the file has more than %v", limit)
+	}
+	return !spent.exhausted
 }
 
 func decodesToBytes(compression int64) bool {
@@ -103,6 +131,9 @@ func (d *decoder) run(s *segment) error {
 		UsedRows: s.usedRows, Differenced: d.predictor == 2,
 	})
 	out := codec.Output{Want: s.decodedSize(), Full: multiply(s.rowSize(), s.fullRows), Row: s.rowSize(), Blank: &d.blank}
+	end := s.offset + s.size
+	out.EndsInZeros = d.r.src.Zeroed(end-1, end).Len() > 0
+	d.fax.EndsInZeros = out.EndsInZeros
 	d.source.reversed = d.lowFirst && d.page.compression != newJPEG
 	d.in.Reset(s.offset, s.offset+s.size)
 
@@ -128,25 +159,31 @@ func (d *decoder) run(s *segment) error {
 
 func (d *decoder) runJPEG(s *segment) error {
 	if d.jpeg == nil {
-		d.jpeg = jpeg.NewDecoder(&d.blank)
-		if tables := d.r.main.Find(tag.JPEGTables); tables.Readable() {
-			d.r.spent.stored += tables.Size
-			d.in.Reset(tables.Offset, tables.Offset+tables.Size)
-			if err := d.jpeg.ReadTables(d.r.ctx, d.in); err != nil {
-				return err
-			}
-			d.in.Reset(s.offset, s.offset+s.size)
+		if err := d.readJPEGTables(s); err != nil {
+			return err
 		}
+		d.in.Reset(s.offset, s.offset+s.size)
 	}
 	return d.jpeg.Decode(d.r.ctx, d.in, s.usedColumns, s.usedRows)
 }
 
-// finish is called after the last segment; whole says that none was missing from the lists.
-func (d *decoder) finish(whole bool) {
-	mask := d.r.value(tag.NewSubfileType, 0)&subfileMask != 0
-	if whole && d.r.src.Deep && d.blank.Watching() && d.page.where.depth == 0 && !mask {
-		d.r.report.Warn("image-blank", d.r.main.Offset, "every pixel of %v has the same value", d.page.where)
+func (d *decoder) readJPEGTables(s *segment) error {
+	d.jpeg = jpeg.NewDecoder(&d.r.src, &d.blank)
+	if tables := d.r.main.Find(tag.JPEGTables); tables.Readable() {
+		d.in.Reset(tables.Offset, tables.Offset+tables.Size)
+		if err := d.jpeg.ReadTables(d.r.ctx, d.in); err != nil {
+			return err
+		}
 	}
+	// Some writers put the tables into the first segment only. Its faults are not those of s.
+	offset, size := d.r.file.Int(d.page.offsets, 0, 0), d.r.file.Int(d.page.counts, 0, 0)
+	if s.index > 0 && d.r.file.Holds(offset, size) {
+		d.in.Reset(offset, offset+min(size, probe.MaxTake))
+		if err := d.jpeg.ReadTables(d.r.ctx, d.in); !codec.Is(err, codec.Corrupt) && !codec.Is(err, codec.Short) {
+			return err
+		}
+	}
+	return nil
 }
 
 // bitOrderReader can reverse the bits of every byte, as FillOrder 2 asks.
