@@ -68,6 +68,8 @@ type Holding struct {
 	SupersededBy uuid.UUID
 	// Premis is the stored object, if the query asked for it.
 	Premis *premis.Object
+	// Arrival is set if the query asked for it, in place of all but Copy.
+	Arrival *Arrival
 	// Also is set when the object has a copy on one of the query's AlsoOn drives.
 	Also bool
 }
@@ -92,6 +94,8 @@ type CopyQuery struct {
 	// WithObject fills Holding.Premis, and AlsoOn names the drives for Holding.Also.
 	WithObject bool
 	AlsoOn     []int64
+	// WithArrival fills Holding.Arrival, which is much quicker than the whole object.
+	WithArrival bool
 }
 
 // Scope is a way to select by path.

@@ -43,6 +43,19 @@ type Profile struct {
 	Findings []premis.Finding
 	// Policy names the last acceptance policy that the file was held to.
 	Policy string
+	// Examined is as in premis.Technical.
+	Examined []string
 	// Copies come oldest first. An imported record may have none.
 	Copies []Copy
 }
+
+// Arrival is a file as the report on a delivery needs it. Its Copies include the retired ones.
+type Arrival struct {
+	Profile
+	// Vendor made the list with which the file was last compared. It is UnnamedVendor if no list
+	// said who, and empty if the file has been compared with none.
+	Vendor string
+}
+
+// UnnamedVendor is the originator of a list's digests where nobody has named one.
+const UnnamedVendor = "vendor"

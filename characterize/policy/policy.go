@@ -12,7 +12,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
-	"github.com/rollcall-archive/rollcall/internal/litter"
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -68,13 +68,13 @@ func (p *Policy) Check(file Subject) (findings []premis.Finding, applies bool) {
 
 func (p *Policy) covers(file Subject) bool {
 	switch {
-	case isSystemFile(file.Path), matchesAny(p.rules.Ignore, file.Path):
+	case rolls.IsSystemFile(file.Path), matchesAny(p.rules.Ignore, file.Path):
 		return false
 	case len(p.rules.Include) > 0:
 		return matchesAny(p.rules.Include, file.Path)
 	}
 	// A scan does not escape the rules by being named like a sidecar.
-	return !isSidecar(file.Path) || len(file.Technical.Images) > 0
+	return !rolls.IsSidecar(file.Path) || len(file.Technical.Images) > 0
 }
 
 // matchesAny ignores case, and lets a pattern start at any folder of the path.
@@ -109,31 +109,4 @@ func (l *findingList) add(code string, severity premis.Severity, format string, 
 	} else if finding := &(*l)[last]; !strings.HasSuffix(finding.Message, moreNote) {
 		finding.Message += moreNote
 	}
-}
-
-// isSystemFile reports whether a system, and not the vendor, put a file on the drive. Beyond litter,
-// that is so of a few files which an ingest records.
-func isSystemFile(name string) bool {
-	for part := range strings.SplitSeq(strings.ToLower(name), "/") {
-		if litter.Is(part) || part == "autorun.inf" || part == ".volumeicon.icns" || part == "__macosx" {
-			return true
-		}
-	}
-	return false
-}
-
-// isSidecar reports whether a name is that of a note, a checksum list or metadata.
-func isSidecar(name string) bool {
-	base := strings.ToLower(path.Base(name))
-	ext := path.Ext(base)
-	switch ext {
-	case ".txt", ".md", ".log", ".csv", ".tsv", ".xml", ".xmp", ".xsd", ".json", ".toml", ".ini", ".hocr",
-		".md5", ".sha", ".sha1", ".sha256", ".sha512", ".b3", ".blake3", ".sfv", ".hash", ".hashdeep",
-		".sum", ".sums", ".md5sum", ".sha1sum", ".sha256sum", ".sha512sum", ".b3sum", ".exf", ".chk", ".lst":
-		return true
-	case "":
-		return strings.HasSuffix(base, "sums") || strings.HasSuffix(base, "sum") ||
-			slices.Contains([]string{"readme", "license", "licence", "manifest"}, base)
-	}
-	return ext == base // such as .gitkeep
 }

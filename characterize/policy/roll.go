@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
@@ -21,7 +22,7 @@ type Frame struct {
 // frame numbers, of identical frames and of empty files. Sidecars take no part.
 func CheckRoll(frames []Frame) []premis.Finding {
 	frames = slices.DeleteFunc(slices.Clone(frames), func(frame Frame) bool {
-		return isSidecar(frame.Name) || isSystemFile(frame.Name)
+		return rolls.IsSidecar(frame.Name) || rolls.IsSystemFile(frame.Name)
 	})
 	slices.SortFunc(frames, func(a, b Frame) int { return cmp.Compare(a.Name, b.Name) })
 

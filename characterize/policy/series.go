@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 )
 
 // seriesKey is what the names of one run of frames share. The extension is part of it, so
@@ -60,14 +62,7 @@ func numberedSeries(frames []Frame) []series {
 func splits(name string) iter.Seq[numbered] {
 	return func(yield func(numbered) bool) {
 		lower := strings.ToLower(name)
-		extension := path.Ext(lower)
-		stem := strings.TrimSuffix(lower, extension)
-		switch extension {
-		case ".tiff":
-			extension = ".tif"
-		case ".jpeg":
-			extension = ".jpg"
-		}
+		stem, extension := strings.TrimSuffix(lower, path.Ext(lower)), rolls.Extension(lower)
 		for end := 0; end < len(stem); {
 			if date := dateLength(stem[end:]); date > 0 {
 				end += date

@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/internal/natural"
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -87,7 +88,7 @@ func loadContents(ctx context.Context, catalogue sink.Catalogue, status Status, 
 		err = cmp.Or(err, c.addMembers(ctx, catalogue, drives, some))
 	}
 	for listed, readErr := range sink.Undelivered(ctx, catalogue, c.On) {
-		if err = cmp.Or(err, readErr); folderOf(listed) == c.Path {
+		if err = cmp.Or(err, readErr); rolls.Folder(listed) == c.Path {
 			c.Files = append(c.Files, Member{Name: path.Base(listed), State: NotDelivered})
 		}
 	}
@@ -145,7 +146,7 @@ func (c *Contents) addFile(o sink.Object, decoded *premis.Object, copies []sink.
 	}
 	before := len(c.Files)
 	for _, held := range copies {
-		if held.Drive == c.On.ID && folderOf(held.Path) == c.Path {
+		if held.Drive == c.On.ID && rolls.Folder(held.Path) == c.Path {
 			m.Name, m.Size, m.State = path.Base(held.Path), held.Size, string(held.EffectiveState())
 			c.Files = append(c.Files, m)
 		}

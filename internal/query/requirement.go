@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -96,7 +97,7 @@ func (drives DrivesByID) discountPaths(ctx context.Context, catalogue sink.Catal
 func (d *Drive) inUncountedParts(ctx context.Context, copies sink.CopyReader) iter.Seq2[sink.Holding, error] {
 	return func(yield func(sink.Holding, error) bool) {
 		for at := range d.uncounted {
-			if at == "" || !d.Counts(&sink.Copy{Path: folderOf(at), State: sink.OK}) {
+			if at == "" || !d.Counts(&sink.Copy{Path: rolls.Folder(at), State: sink.OK}) {
 				continue
 			}
 			for _, scope := range []sink.Scope{sink.Exactly, sink.Below} {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -73,7 +74,7 @@ func (d *Drive) judge() (words []string, v Verdict) {
 // Counts reports whether a copy on the drive is a good one: nothing is known against it, its disk
 // is not away, and its bytes are its own.
 func (d *Drive) Counts(c *sink.Copy) bool {
-	for at := c.Path; len(d.uncounted) > 0; at = folderOf(at) {
+	for at := c.Path; len(d.uncounted) > 0; at = rolls.Folder(at) {
 		if d.uncounted[at] {
 			return false
 		}
@@ -84,14 +85,8 @@ func (d *Drive) Counts(c *sink.Copy) bool {
 	return IsGood(c)
 }
 
-// folderOf returns the folder that a path on a drive lies in.
-func folderOf(path string) string { return path[:max(0, strings.LastIndexByte(path, '/'))] }
-
 // Below reports whether a path on a drive is a folder, or lies in it. The top is "".
-func Below(folder, path string) bool {
-	rest, found := strings.CutPrefix(path, folder)
-	return folder == "" || found && (rest == "" || rest[0] == '/')
-}
+func Below(folder, path string) bool { return rolls.Contains(folder, path) }
 
 // LoadDrives counts the copies of drives, and gathers their problems. Copies last checked before
 // due count as due.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+	"path"
 	"slices"
 
 	"github.com/google/uuid"
@@ -42,12 +43,16 @@ func (in *Ingest) Rolls(ctx context.Context) iter.Seq2[*Roll, error] {
 				return
 			}
 		}
+		if err := w.check.finish(ctx); err != nil {
+			yield(nil, err)
+		}
 	}
 }
 
 // walker keeps the walk of a drive in step with its folders on record.
 type walker struct {
-	in *Ingest
+	in    *Ingest
+	check *frameCheck
 	// entities are those of the folders that have been seen in their parent, and await their own turn.
 	entities map[string]folderEntity
 }
@@ -58,6 +63,9 @@ func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
 		return nil, cmp.Or(err, fmt.Errorf("the entity of drive %s is gone from the catalogue", in.drive.Name))
 	}
 	w := &walker{in: in, entities: map[string]folderEntity{"": {id: in.drive.Entity, stored: &top[0]}}}
+	if w.check, err = in.newFrameCheck(ctx); err != nil {
+		return nil, err
+	}
 	in.movedTo, err = drives.MovedTo(ctx, in.catalogue, in.drive.ID)
 	err = cmp.Or(err, in.settleSource(), in.drive.ReportPresent(in.run, in.Recorder), in.source.list.Begin(in.run, in.Recorder))
 	if t := in.source.target; t != nil {
@@ -75,7 +83,7 @@ func (w *walker) enter(ctx context.Context, folder *walk.Folder) (*Roll, error) 
 	if err := in.noteFolder(ctx, folder); err != nil {
 		return nil, err
 	}
-	roll, err := in.newRoll(ctx, folder, entity)
+	roll, err := in.newRoll(ctx, w.check, folder, entity)
 	if err != nil {
 		return nil, err
 	}
@@ -121,11 +129,13 @@ func (in *Ingest) noteFolder(ctx context.Context, folder *walk.Folder) error {
 }
 
 // subFolders records the new ones, renumbers the others, and notices those that are gone.
-func (w *walker) subFolders(ctx context.Context, folder *walk.Folder, entity folderEntity) error {
+func (w *walker) subFolders(ctx context.Context, folder *walk.Folder, entity folderEntity) (err error) {
 	in := w.in
-	recorded, err := w.recordedFolders(ctx, folder, entity)
-	if err != nil {
-		return err
+	var recorded map[string]*sink.Object
+	if entity.stored != nil {
+		if recorded, err = in.recordedFolders(ctx, in.drive.Drive, folder.Path); err != nil {
+			return err
+		}
 	}
 	e := in.run.NewEntry()
 	for i, m := range members(folder.Folders, slices.Collect(maps.Keys(recorded))) {
@@ -148,18 +158,16 @@ func (w *walker) subFolders(ctx context.Context, folder *walk.Folder, entity fol
 	return in.Recorder.Add(e)
 }
 
-func (w *walker) recordedFolders(ctx context.Context, folder *walk.Folder, entity folderEntity) (map[string]*sink.Object, error) {
-	if entity.stored == nil {
-		return nil, nil
-	}
+// recordedFolders returns the entities of the folders in one, by name.
+func (in *Ingest) recordedFolders(ctx context.Context, d sink.Drive, folder string) (map[string]*sink.Object, error) {
 	recorded := map[string]*sink.Object{}
-	parts, err := w.in.catalogue.Parts(ctx, entity.id, premis.IntellectualEntity)
+	parts, err := in.catalogue.Parts(ctx, query.FolderID(d, folder), premis.IntellectualEntity)
 	for i, part := range parts {
 		object, err := part.Decode()
 		if err != nil {
 			return nil, err
 		}
-		if _, name := walk.Split(object.Name()); part.ID == query.FolderID(w.in.drive.Drive, folder.Join(name)) {
+		if _, name := walk.Split(object.Name()); part.ID == query.FolderID(d, path.Join(folder, name)) {
 			recorded[name] = &parts[i]
 		}
 	}

@@ -16,9 +16,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
-	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
-	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -69,12 +67,14 @@ func withRelated(all []member, related map[string]*relatedFrame) []member {
 	return all
 }
 
-// Roll gathers one folder's frames, which are checked together once the last has been read.
+// Roll gathers one folder's frames, which are checked together once the last has been read. A roll
+// with several folders has one of these for each, and frameCheck compares them.
 type Roll struct {
 	folder  *walk.Folder
 	entity  folderEntity
 	members []member
 	movedTo map[string]bool
+	check   *frameCheck
 	// frames has a place for each member, which that file's goroutine fills in.
 	frames []policy.Frame
 	// pending counts the files that are being read, and one more until the walk has sent them all.
@@ -82,16 +82,16 @@ type Roll struct {
 }
 
 // newRoll returns a folder's files, on the drive or on record, with no frame read yet.
-func (in *Ingest) newRoll(ctx context.Context, folder *walk.Folder, entity folderEntity) (*Roll, error) {
+func (in *Ingest) newRoll(ctx context.Context, check *frameCheck, folder *walk.Folder, entity folderEntity) (*Roll, error) {
 	recorded, err := in.catalogue.Paths(ctx, in.drive.ID, folder.Path)
 	for i, path := range recorded {
 		_, recorded[i] = walk.Split(path)
 	}
 	related, relatedErr := in.relatedFrames(ctx, folder.Path)
-	if err = cmp.Or(err, relatedErr); err == nil {
+	if err = cmp.Or(err, relatedErr); err == nil && !check.isNewKind(folder.Path) {
 		entity, err = in.deliveredRoll(ctx, folder, entity, related)
 	}
-	r := &Roll{folder: folder, entity: entity, members: withRelated(members(folder.Files, recorded), related), movedTo: in.movedTo}
+	r := &Roll{folder: folder, entity: entity, members: withRelated(members(folder.Files, recorded), related), movedTo: in.movedTo, check: check}
 	r.frames = make([]policy.Frame, len(r.members))
 	for i, m := range r.members {
 		if r.frames[i] = analyze.UnreadFrame(m.name); m.related != nil {
@@ -99,6 +99,7 @@ func (in *Ingest) newRoll(ctx context.Context, folder *walk.Folder, entity folde
 		}
 	}
 	r.pending.Store(1)
+	check.note(r)
 	return r, err
 }
 
@@ -160,34 +161,28 @@ func (in *Ingest) eachRecorded(ctx context.Context, r *Roll, do func(sequence in
 
 // release takes one from a roll's pending count. The last checks the roll, and records the
 // findings on its entity if they differ from those that it has.
-func (in *Ingest) release(r *Roll) (err error) {
+func (in *Ingest) release(r *Roll) error {
+	if r == nil {
+		return nil
+	}
+	r.check.wanted.Store(true)
 	// A drive of re-scans has no say on a roll for which it has no file.
-	if r == nil || r.pending.Add(-1) > 0 || in.source.first != nil && len(r.folder.Files) == 0 {
+	if r.pending.Add(-1) > 0 || in.source.first != nil && len(r.folder.Files) == 0 {
 		return nil
 	}
 	findings := policy.CheckRoll(r.frames)
 	if len(findings) > 0 {
 		in.run.Report(job.Result{Drive: in.drive.Name, Path: r.folder.Shown(), Findings: findings})
 	}
-	object := &premis.Object{Identifiers: history.Identifiers(r.entity.id), Category: premis.IntellectualEntity}
-	object.SetName(in.drive.Name + "/" + r.folder.Path)
-	if r.entity.stored != nil {
-		if object, err = r.entity.stored.Decode(); err != nil {
-			return err
-		}
-	}
-	if slices.EqualFunc(object.Findings, findings, analyze.SameFinding) {
-		return nil
-	}
-	object.Findings = findings
-	e := in.run.NewEntry()
-	e.Revise(r.entity.id, object)
-	e.Validated(r.entity.id, history.Validation{Method: "frames of a roll", Findings: findings, Doubtful: len(findings) > 0})
-	return in.Recorder.Add(e)
+	return r.check.record(r.entity, r.folder.Path, framesOfRoll, findings)
 }
 
 // CheckRolls checks every roll from its records, where the files were added one by one.
 func (in *Ingest) CheckRolls(ctx context.Context) error {
+	check, err := in.newFrameCheck(ctx)
+	if err != nil {
+		return err
+	}
 	for folder := range walk.Tree(in.drive.Volume, in.source.Options.Filter) {
 		entities, err := in.catalogue.Objects(ctx, query.FolderID(in.drive.Drive, folder.Path))
 		if err != nil {
@@ -196,7 +191,7 @@ func (in *Ingest) CheckRolls(ctx context.Context) error {
 		if len(entities) == 0 || folder.Err != nil {
 			continue
 		}
-		roll, err := in.newRoll(ctx, folder, folderEntity{id: entities[0].ID, stored: &entities[0]})
+		roll, err := in.newRoll(ctx, check, folder, folderEntity{id: entities[0].ID, stored: &entities[0]})
 		if err := cmp.Or(err, in.eachRecorded(ctx, roll, func(int, *sink.Holding) error { return nil })); err != nil {
 			return err
 		}
@@ -209,5 +204,5 @@ func (in *Ingest) CheckRolls(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	return check.finish(ctx)
 }

@@ -78,6 +78,9 @@ func (s *Store) holdings(ctx context.Context, q sink.CopyQuery, where, order str
 
 // Copies implements sink.Catalogue. It reads page by page, each from where the last ended.
 func (s *Store) Copies(ctx context.Context, q sink.CopyQuery) iter.Seq2[sink.Holding, error] {
+	if q.WithArrival {
+		return s.arrivals(ctx, q)
+	}
 	return func(yield func(sink.Holding, error) bool) {
 		last := q.After
 		for {

@@ -21,7 +21,7 @@ type Excerpter interface {
 }
 
 // excerpt is the members of a file's JSON that a profile needs.
-type excerpt struct{ fixity, formats, findings, policy string }
+type excerpt struct{ fixity, formats, findings, policy, examined string }
 
 const extension = "objectCharacteristicsExtension"
 
@@ -44,7 +44,7 @@ func (s *Store) newProfiler() *profiler {
 		return p
 	}
 	at := func(path ...string) []string { return append([]string{"objectCharacteristics", "0"}, path...) }
-	join, columns := db.Excerpt(`o.premis`, at("fixity"), at("format"), at(extension, "findings"), at(extension, "policy"))
+	join, columns := db.Excerpt(`o.premis`, at("fixity"), at("format"), at(extension, "findings"), at(extension, "policy"), at(extension, "examined"))
 	p.join, p.columns = join, p.columns+`, `+strings.Join(columns, `, `)
 	return p
 }
@@ -65,7 +65,7 @@ func (p *profiler) scan(profile *sink.Profile, scan func(columns ...any) error) 
 	var document string
 	columns := []any{&profile.Parent, (*string)(&profile.Validity), &profile.Failed, &profile.SupersededBy, &document}
 	if !p.whole {
-		columns = append(columns[:4], &e.fixity, &e.formats, &e.findings, &e.policy)
+		columns = append(columns[:4], &e.fixity, &e.formats, &e.findings, &e.policy, &e.examined)
 	}
 	if err := scan(columns...); err != nil {
 		return err
@@ -100,6 +100,9 @@ func cut(document string) (e excerpt, err error) {
 			if strings.Contains(value.Raw, `"policy"`) {
 				e.policy = value.Get("policy").Str
 			}
+			if strings.Contains(value.Raw, `"examined"`) {
+				e.examined = value.Get("examined").Raw
+			}
 		}
 		return true
 	})
@@ -108,6 +111,9 @@ func cut(document string) (e excerpt, err error) {
 
 func (p *profiler) decode(e excerpt, profile *sink.Profile) error {
 	profile.Policy = strings.Clone(e.policy)
+	for _, examination := range gjson.Parse(e.examined).Array() {
+		profile.Examined = append(profile.Examined, strings.Clone(examination.Str))
+	}
 	profile.Fixity = make([]premis.Fixity, 0, 3)
 	gjson.Parse(e.fixity).ForEach(func(_, digest gjson.Result) bool {
 		var f premis.Fixity

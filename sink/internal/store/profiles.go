@@ -120,22 +120,30 @@ func (s *Store) ProfilesOn(ctx context.Context, drive int64) iter.Seq2[sink.Prof
 			if last != nil {
 				after = new(last.Copies[0])
 			}
-			where, order, args := selection(sink.CopyQuery{Drive: drive}, after)
-			// The outer join makes a copy without its object an error, not one file fewer.
-			return collect(ctx, s, func(r Row) (p sink.Profile, err error) {
-				err = profiler.scan(&p, func(columns ...any) error {
-					c, err := scanCopyAnd(r, columns...)
-					p.ID, p.Copies = c.Object, []sink.Copy{c}
-					return err
-				})
-				return p, err
-			}, `SELECT `+copyColumns+`, `+profiler.columns+`
-				FROM (SELECT * FROM copies c WHERE `+where+` ORDER BY `+order+` LIMIT `+strconv.Itoa(pageSize)+`) c
-				LEFT JOIN objects o ON o.id = c.object_id `+profiler.join+` ORDER BY `+order, args...)
+			sql, args := profiler.selectPage(sink.CopyQuery{Drive: drive}, after, "")
+			return collect(ctx, s, func(r Row) (sink.Profile, error) { return profiler.scanWithCopy(r) }, sql, args...)
 		}) {
 			if !yieldAll(yield, page, err) {
 				return
 			}
 		}
 	}
+}
+
+// selectPage returns the query for a page of copies, whose rows scanWithCopy reads. The outer join
+// makes a copy without its object an error, not one file fewer.
+func (p *profiler) selectPage(q sink.CopyQuery, after *sink.Copy, moreColumns string) (sql string, args arguments) {
+	where, order, args := selection(q, after)
+	return `SELECT ` + copyColumns + `, ` + p.columns + moreColumns + `
+		FROM (SELECT * FROM copies c WHERE ` + where + ` ORDER BY ` + order + ` LIMIT ` + strconv.Itoa(pageSize) + `) c
+		LEFT JOIN objects o ON o.id = c.object_id ` + p.join + ` ORDER BY ` + order, args
+}
+
+func (p *profiler) scanWithCopy(r Row, more ...any) (profile sink.Profile, err error) {
+	err = p.scan(&profile, func(columns ...any) error {
+		c, err := scanCopyAnd(r, append(columns, more...)...)
+		profile.ID, profile.Copies = c.Object, []sink.Copy{c}
+		return err
+	})
+	return profile, err
 }

@@ -76,9 +76,8 @@ func (s *Store) Unplaced(ctx context.Context) (int64, error) {
 		AND NOT EXISTS (SELECT 1 FROM events e WHERE e.object_id = f.object_id AND e.type = 'deaccession')`)
 }
 
-// Vouched implements sink.Survey. Only a comparison with a list names who made the digest.
+// Vouched implements sink.Survey.
 func (s *Store) Vouched(ctx context.Context, drive int64) (int64, error) {
-	return s.queryNumber(ctx, `SELECT count(*) FROM copies c WHERE c.drive_id = $1 AND c.sort_key IS NOT NULL AND EXISTS (
-		SELECT 1 FROM events e WHERE e.object_id = c.object_id AND e.type = 'fixityCheck'
-		AND CAST(e.premis AS text) LIKE '%"messageDigestOriginator"%')`, drive)
+	return s.queryNumber(ctx, `SELECT count(*) FROM copies c WHERE c.drive_id = $1 AND c.sort_key IS NOT NULL
+		AND EXISTS (SELECT 1 FROM `+comparisons+`)`, drive)
 }

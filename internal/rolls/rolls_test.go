@@ -1,0 +1,135 @@
+package rolls
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestLocate(t *testing.T) {
+	for roll, folders := range map[string][]string{
+		"":                            {"", "data", "master", "images/Access JPEGs"},
+		"roll_1":                      {"roll_1", "roll_1/master", "roll_1/ALTO", "roll_1/ocr/txt", "roll_1/thumbs/200px", "roll_1/01_Master", "roll_1/TIFF 400dpi", "roll_1/targets"},
+		"roll_2":                      {"master/roll_2", "access/roll_2", "derivatives/jpg/roll_2", "roll_2_master", "alto_roll_2", "roll_2/data", "roll_2/data/access"},
+		"ndk-01":                      {"ndk-01/mastercopy", "ndk-01/userCopy", "ndk-01/alto", "ndk-01/amdSec", "ndk-01/txt"},
+		"x":                           {"x/images/x_master", "x/images/master_x_media", "x/images/x_media", "x/ocr/x_alto"},
+		"data/r3":                     {"data/r3", "data/r3/jp2"},
+		"data/sn84038814/00279557177": {"data/sn84038814/00279557177", "data/sn84038814/00279557177/1858081301"},
+		// These only look like kinds and issues.
+		"001": {"master_001"}, "02": {"02_master"}, "Masterton": {"Masterton"}, "1858081301": {"1858081301"}, "box/1858081301": {"box/1858081301"},
+		"r/1/0027955717": {"r/1/0027955717"}, "roll_1/part_2": {"roll_1/part_2/master"},
+	} {
+		for _, folder := range folders {
+			if got := Locate(folder).Roll; got != roll {
+				t.Errorf("%q is of the roll %q, want %q", folder, got, roll)
+			}
+		}
+	}
+}
+
+// layout has a file of each pattern for each of so many frames.
+func layout(frames int, patterns string) (paths []string) {
+	for pattern := range strings.FieldsSeq(patterns) {
+		for n := 1; n <= frames; n++ {
+			paths = append(paths, fmt.Sprintf(pattern, n))
+		}
+	}
+	return paths
+}
+
+func lackedPaths(paths []string) (lacked []string) {
+	for _, l := range Compare(paths).Lacks {
+		lacked = append(lacked, l.Path)
+	}
+	return lacked
+}
+
+func TestEachFileOfAFrameIsMissedByItsName(t *testing.T) {
+	for patterns, others := range map[string]string{
+		"r/master/%04d.tif r/access/%04d.jpg r/alto/%04d.xml r/txt/%04d.txt r/thumbs/%04d_thumb.jpg":                                             "r/mets.xml r/r.pdf r/master/leader.tif r/master/target_01.tif r/0002.txt",
+		"r7/tiff/r7_%d.tif r7/jp2/r7_%d.jp2 r7/pdf/r7_%d.pdf r7/ocr/r7_%d.alto.xml":                                                              "r7/pdf/r7.pdf r7/tiff/checksums.md5 r7/tiff/Thumbs.db r7/tiff/r7_1.tif.md5",
+		"x1/mastercopy/mc_x1_%04d.jp2 x1/usercopy/uc_x1_%04d.jp2 x1/alto/alto_x1_%04d.xml x1/txt/txt_x1_%04d.txt x1/amdsec/amd_mets_x1_%04d.xml": "x1/mets_x1.xml x1/info_x1.xml x1/md5_x1.md5",
+		"x/images/x_master/%08d.tif x/images/x_media/%08d.jpg x/ocr/x_alto/%08d.xml":                                                             "x/meta.xml x/meta_anchor.xml",
+		"7/1858081301/%04d.tif 7/1858081301/%04d.jp2 7/1858081301/%04d.pdf 7/1858081301/%04d.xml":                                                "7/1858081301/1858081301.xml 7/1858081301/1858081301_1.xml",
+		"master/0042/%04d.tif access/0042/%04d.jpg alto/0042/%04d.xml":                                                                           "alto/0042/0042.xml",
+		"r/master/%04d.tif r/alto/%08d.xml":                                                                                                      "r/alto/notes.txt",
+	} {
+		for _, frames := range []int{3, 12} {
+			whole, extra := layout(frames, patterns), strings.Fields(others)
+			if got := lackedPaths(slices.Concat(whole, extra)); got != nil {
+				t.Errorf("%s, whole: lacks %q", patterns, got)
+			}
+			for i, file := range whole {
+				if got := lackedPaths(slices.Concat(whole[:i], whole[i+1:], extra)); !slices.Equal(got, []string{file}) {
+					t.Errorf("%d frames without %s: lacks %q", frames, file, got)
+				}
+			}
+		}
+	}
+}
+
+func TestKindsThatAreNamedDifferently(t *testing.T) {
+	whole := layout(12, "r/master/R12_%04d_m.tif r/access/R12_%04d_a.jpg r/alto/page%d.xml")
+	for i, file := range whole {
+		if got := lackedPaths(slices.Concat(whole[:i], whole[i+1:])); !slices.Equal(got, []string{file}) {
+			t.Errorf("without %s: lacks %q", file, got)
+		}
+	}
+}
+
+func TestNoAlarm(t *testing.T) {
+	masters := layout(30, "r/%04d.tif")
+	for _, others := range []string{
+		"r/0007.txt", "r/0007.txt r/0019.txt", "r/0001.pdf", "r/pdf/0001.pdf r/pdf/0002.pdf r/pdf/0003.pdf", "r/thumbs/0001.jpg",
+		"r/targets/0001.tif r/targets/0002.tif", "r/0031.jpg r/0032.jpg", "r/log_1.txt r/log_2.txt", "r/xml/article_1.xml r/xml/article_2.xml",
+		strings.Join(layout(30, "r/%04d.txt"), " ") + " r/20240301.txt",
+		strings.Join(layout(28, "r/access/%04d.jpg"), " ") + " r/access/0029.png r/access/0030.png",
+	} {
+		if got := lackedPaths(slices.Concat(masters, strings.Fields(others))); got != nil {
+			t.Errorf("beside %.80s: lacks %q", others, got)
+		}
+	}
+}
+
+func TestAFrameThatHasOnlyItsAccessCopy(t *testing.T) {
+	paths := append(layout(3, "r/master/%d.tif r/access/%d.jpg r/alto/%d.xml"), "r/access/4.jpg")
+	want := []Lack{{"r/alto/4.xml", "r/access/4.jpg"}, {"r/master/4.tif", "r/access/4.jpg"}}
+	if got := Compare(paths).Lacks; !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestOCRThatStoppedEarly(t *testing.T) {
+	if got := lackedPaths(slices.Concat(layout(600, "r/master/%04d.tif"), layout(5, "r/alto/%04d.xml"))); len(got) != 595 || got[0] != "r/alto/0006.xml" {
+		t.Errorf("lacks %d files", len(got))
+	}
+}
+
+func TestFoldersOfListsAndNotesAreNoRolls(t *testing.T) {
+	for files, want := range map[string]bool{
+		"r/0001.tif": true, "r/1.pdf r/2.pdf": true, "roll_1/all.pdf": true,
+		"checksums.md5 invoice_2024.pdf list.xlsx": false, "docs/a.pdf docs/b.pdf": false, "r1/1.xml r1/2.xml": false, "targets/1.tif": false,
+	} {
+		var c Contents
+		for file := range strings.FieldsSeq(files) {
+			c.Add(file)
+		}
+		if got := c.IsRoll(Locate(Folder(strings.Fields(files)[0])).Roll); got != want {
+			t.Errorf("%s: a roll is %v", files, got)
+		}
+	}
+}
+
+func FuzzCompare(f *testing.F) {
+	f.Add("r/master/0001.tif r/master/0002.tif r/master/0003a.tif r/alto/alto_1.xml r/alto/alto_2.xml")
+	f.Add("7/1858081301/a_1_m.tif 7/1858081301/a_2_m.tif 7/1858081301/a_3_m.tif 7/1858081301/p1.jp2 7/1858081301/p2.jp2")
+	f.Fuzz(func(t *testing.T, names string) {
+		paths := strings.Fields(names)
+		for _, l := range Compare(paths).Lacks {
+			if !slices.Contains(paths, l.Has) {
+				t.Errorf("%v, which is none of the files", l)
+			}
+		}
+	})
+}
