@@ -14,26 +14,35 @@ import (
 )
 
 func TestOnlyAFullyTestedDrivePasses(t *testing.T) {
-	const passes, fails, open, questions, untested = "The drive passes", "The drive does not pass", "The drive cannot be judged", "No file has failed, but", "No fault was found, but"
+	const passes, fails, open, questions, untested = "PASSED.", "FAILED.", "UNFINISHED.", "IN QUESTION.", "NOT FULLY TESTED."
+	note := func(path string) func(*file) {
+		return func(f *file) { *f = file{path: path, validity: premis.Unchecked, format: &plainText} }
+	}
 	for name, c := range map[string]struct {
 		change       func(*file)
 		verdict, row string
 	}{
-		"nothing":     {func(*file) {}, passes, "Passed|Files match"},
-		"unlisted":    {func(f *file) { f.compared = false }, untested, "Partly checked|Files match"},
-		"no policy":   {func(f *file) { f.policy = "" }, untested, "Partly checked|Files meet"},
-		"unvalidated": {func(f *file) { f.validity = premis.Unchecked }, untested, "Partly checked|Files are valid"},
-		"read once":   {func(f *file) { f.checked = &time.Time{} }, untested, "Partly checked|Files are unchanged"},
-		"warning":     {func(f *file) { f.findings = finding(premis.SeverityWarning, "image-blank", "") }, questions, "Query|Files are valid"},
-		"twin":        {func(f *file) { f.content = "first" }, questions, "Query|No file repeats"},
-		"unreadable":  {func(f *file) { f.state = sink.Unreadable }, open, "Unfinished|Every file"},
-		"disputed":    {func(f *file) { f.dispute = "it differs" }, fails, "Failed|Files match"},
-		"waived":      {func(f *file) { f.waived = "it differs" }, questions, "Query|Files match"},
-		"invalid":     {func(f *file) { f.validity = premis.Invalid }, fails, "Failed|Files are valid"},
-		"error":       {func(f *file) { f.findings = finding(premis.SeverityError, "jhove-failed", "") }, fails, "Failed|Files are valid"},
-		"rejected":    {func(f *file) { f.findings = finding(premis.SeverityError, "policy-depth", "") }, fails, "Failed|Files meet"},
-		"changed":     {func(f *file) { f.state = sink.Changed }, fails, "Failed|Files are unchanged"},
-		"moved":       {func(f *file) { f.state = sink.Moved }, fails, "Failed|Files are unchanged"},
+		"nothing":          {func(*file) {}, passes, "Passed|Files match"},
+		"unlisted":         {func(f *file) { f.compared = false }, untested, "Partly checked|1 file was not compared with a checksum list|"},
+		"no policy":        {func(f *file) { f.policy = "" }, untested, "Partly checked|1 file was not held to"},
+		"unvalidated":      {func(f *file) { f.validity = premis.Unchecked }, untested, "Partly checked|1 file was not validated|"},
+		"read once":        {func(f *file) { f.checked = &time.Time{} }, untested, "Partly checked|1 file was not read a second"},
+		"warning":          {func(f *file) { f.findings = finding(premis.SeverityWarning, "image-blank", "") }, questions, "Query|1 frame is blank|"},
+		"odd":              {func(f *file) { f.findings = finding(premis.SeverityWarning, "odd", "") }, questions, "Query|1 file has a warning|"},
+		"list":             {note("checksums.md5"), passes, "Passed|Files match the vendor's checksum list|Compared: 1 of 1. Different: 0. Listed but not delivered: 0. Lists and notes that are in no list: 1.|"},
+		"note":             {note("r/readme.txt"), passes, "Validated: 1 of 1. Invalid: 0. Malformed: 0. Lists and notes that were not validated: 1.|"},
+		"text as a master": {note("r/2.tif"), untested, "Partly checked|1 file was not validated|"},
+		"master as a note": {func(f *file) { f.path, f.compared = "r/2.txt", false }, untested, "Partly checked|1 file was not compared"},
+		"virus":            {func(f *file) { f.findings = finding(premis.SeverityError, "virus-found", "") }, fails, "Failed|1 file has a virus|"},
+		"twin":             {func(f *file) { f.content = "first" }, questions, "Query|1 file repeats another|"},
+		"unreadable":       {func(f *file) { f.state = sink.Unreadable }, open, "Unfinished|1 file could not be read again|"},
+		"disputed":         {func(f *file) { f.dispute = "it differs" }, fails, "Failed|1 file differs from the vendor's list|"},
+		"waived":           {func(f *file) { f.waived = "it differs" }, questions, "Query|1 file differs"},
+		"invalid":          {func(f *file) { f.validity = premis.Invalid }, fails, "Failed|1 file is damaged or invalid|"},
+		"error":            {func(f *file) { f.findings = finding(premis.SeverityError, "jhove-failed", "") }, fails, "Failed|1 file is damaged or invalid|"},
+		"rejected":         {func(f *file) { f.findings = finding(premis.SeverityError, "policy-depth", "") }, fails, "Failed|1 file breaks the acceptance policy|"},
+		"changed":          {func(f *file) { f.state = sink.Changed }, fails, "Failed|1 file has changed"},
+		"moved":            {func(f *file) { f.state = sink.Moved }, fails, "Failed|1 file has changed"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := openArchive(t, backEnds["sqlite"](t))

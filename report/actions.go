@@ -102,6 +102,9 @@ func (c *collection) actions() []page.Action {
 	if drives := c.drivesWhere(func(d *driveState) bool { return d.gaps > 0 }); len(drives) > 0 {
 		add(page.Warning, units.Plural(c.gaps(), "gap")+" in frame numbers "+where(drives)+".", "Compare with the film.", acceptanceOf(drives[0]))
 	}
+	if drives := c.drivesWhere(func(d *driveState) bool { return d.lacking > 0 }); len(drives) > 0 {
+		add(page.Warning, "Frames lack some of their files "+where(drives)+".", "Ask the vendor for them.", acceptanceOf(drives[0]))
+	}
 	slices.SortStableFunc(actions, func(a, b page.Action) int { return cmp.Compare(b.Tone, a.Tone) })
 	return actions
 }

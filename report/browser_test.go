@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rollcall-archive/rollcall/characterize/policy"
 	"github.com/rollcall-archive/rollcall/internal/page/pagetest"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
@@ -18,6 +19,9 @@ func addSample(a *archive) sink.Drive {
 	for n, age := range []int{420, 260, 130, 12} {
 		d = a.drive(fmt.Sprintf("HD%02d", n+1), daysAgo(age))
 		if n == 3 {
+			ndnp, _ := policy.Text("ndnp")
+			d.Settings.Standard = sink.Standard{PolicyName: "ndnp", PolicyText: ndnp, Examined: []string{"deep"}}
+			a.set(d, d.Settings)
 			a.roll(d, "roll_002", finding(premis.SeverityWarning, "roll-gap", `frame 401 is missing between "00400.tif" and "00402.tif"`)...)
 			a.undelivered(d, "roll_002/00401.tif")
 		}
@@ -34,7 +38,7 @@ func addSample(a *archive) sink.Drive {
 }
 
 func sampleFile(drive, roll, frame int, vault sink.Drive) file {
-	f := file{path: fmt.Sprintf("roll_%03d/%05d.tif", roll, frame), size: 20_798_216, compared: true, policy: "ndnp", checked: new(daysAgo(1 + 11*(roll-1)*drive))}
+	f := file{path: fmt.Sprintf("roll_%03d/%05d.tif", roll, frame), size: 20_798_216, compared: true, policy: "ndnp", examined: []string{"deep"}, checked: new(daysAgo(1 + 11*(roll-1)*drive))}
 	if drive < 3 {
 		f.also = []sink.Drive{vault}
 	}
@@ -70,6 +74,13 @@ func TestPagesInBrowser(t *testing.T) {
 		shows(got, d.Name, `caf\xe9.tif`, `a\u202efit.exe`, "<img src=x onerror=alert(1)>.tif", "Žďár 01.tif")
 	}
 	a = openArchive(t, backEnds["sqlite"](t))
-	shows(a.acceptance(t, addSample(a)), "The drive does not pass.", "roll_002/00401.tif", "acceptance-files.csv")
+	d = a.drive("batch_0123456789", daysAgo(3))
+	for n := range 4 {
+		name := fmt.Sprintf("data/sn84038814/00279557177/1858081301/the_daily_chronicle_and_advertiser_18580813_%08d.tif", n)
+		a.add(d, file{path: name, content: "twin", findings: finding(premis.SeverityError, "tiff-data-outside-file", "it is shorter than "+name)})
+	}
+	shows(a.acceptance(t, d), "advertiser_18580813_00000003.tif")
+	a = openArchive(t, backEnds["sqlite"](t))
+	shows(a.acceptance(t, addSample(a)), "FAILED. The drive does not pass.", "roll_002/00401.tif", "acceptance-files.csv")
 	shows(a.collection(t), "What needs action", "rollcall repair --drive HD02", "Drive HD02 has slowed from 171.0 MB/s to 96.0 MB/s.")
 }

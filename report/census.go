@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -37,6 +38,11 @@ type census struct {
 	drives    []*driveState
 	byID      map[int64]*driveState
 	judges    query.DrivesByID
+	// delivery is set where the drives are one delivery. It is the first, and has all the rolls.
+	delivery *driveState
+	// everyDrive has also those that the report is not about, and deliveries those of each that were looked up.
+	everyDrive []sink.Drive
+	deliveries map[int64][]sink.Drive
 
 	total    amount
 	formats  map[premis.PronomFormat]amount
@@ -47,14 +53,16 @@ type census struct {
 	// policies counts the files that were held to each policy.
 	policies map[string]amount
 	// The faults of files, by who found them.
-	ofFormat, ofPolicy, ofPerson faults
+	ofFormat, ofPolicy, ofPerson, ofVirus faults
+	// pdfa counts the files that call themselves PDF/A, by whether veraPDF has judged that.
+	pdfa coverage
 	// superseded files are in no other figure, but their copies are.
 	superseded int64
 	// troubles are the first problems found, of troubleCount in all.
 	troubles     []problem
 	troubleCount int64
 
-	rolls      rolls
+	rolls      rollCensus
 	duplicates duplicates
 }
 
@@ -62,7 +70,8 @@ func newCensus(ctx context.Context, catalogue sink.Catalogue, status query.Statu
 	c := &census{
 		catalogue: catalogue, status: status, judges: status.ByID(), kept: map[premis.Validity]amount{}, byID: map[int64]*driveState{},
 		formats: map[premis.PronomFormat]amount{}, validity: map[premis.Validity]amount{}, policies: map[string]amount{},
-		findings: findingKinds{}, rolls: rolls{counts: map[rollKey]rollCount{}},
+		findings: findingKinds{}, rolls: rollCensus{folders: map[folderKey]*folderCounts{}, byKey: map[rollKey]*roll{}},
+		deliveries: map[int64][]sink.Drive{},
 	}
 	var err error
 	if c.drives, err = loadSweeps(ctx, catalogue, status.Drives); err != nil {
@@ -71,7 +80,8 @@ func newCensus(ctx context.Context, catalogue sink.Catalogue, status query.Statu
 	for _, d := range c.drives {
 		c.byID[d.ID] = d
 	}
-	return c, nil
+	c.everyDrive, err = catalogue.Drives(ctx)
+	return c, err
 }
 
 // add counts a file, and returns its problems.
@@ -86,9 +96,7 @@ func (c *census) add(p *sink.Profile) ([]problem, error) {
 		drive := c.byID[held.Drive]
 		drive.add(held, good)
 		if problems = appendCopyProblems(problems, drive.Name, held); current {
-			c.rolls.add(drive, p, held)
-		} else {
-			drive.superseded++
+			c.rolls.add(cmp.Or(c.delivery, drive), p, held)
 		}
 		if i == 0 {
 			problems = appendFindings(problems, drive.Name, held.Path, p.Findings)
@@ -120,9 +128,15 @@ func (c *census) addFile(p *sink.Profile) {
 	if p.Validity.Damaged() && !p.Failed && slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
 		count(c.kept, p.Validity, size)
 	}
-	c.ofFormat.add(p.Findings, func(code string) bool { return !isPolicyCode(code) && code != query.RejectedByPerson })
+	c.ofFormat.add(p.Findings, func(code string) bool {
+		return !isPolicyCode(code) && code != query.RejectedByPerson && code != virusCode
+	})
 	c.ofPolicy.add(p.Findings, isPolicyCode)
 	c.ofPerson.add(p.Findings, func(code string) bool { return code == query.RejectedByPerson })
+	c.ofVirus.add(p.Findings, func(code string) bool { return code == virusCode })
+	if slices.ContainsFunc(p.Formats, func(f premis.PronomFormat) bool { return strings.Contains(f.Name, "PDF/A") }) {
+		c.pdfa.add(slices.Contains(p.Examined, pdfaExamination), false)
+	}
 	c.findings.add(p.Findings)
 }
 
@@ -138,11 +152,11 @@ func (c *census) note(found problem) {
 
 // addOpenProblems passes on the problems that no recorded file has: those of drives, folders and
 // lists, and the files that a vendor listed and did not deliver.
-func (c *census) addOpenProblems(ctx context.Context, each func(problem) error) (err error) {
+func (c *census) addOpenProblems(ctx context.Context, each func(query.Problem, problem) error) (err error) {
 	add := func(p query.Problem) error {
 		found := problem{p.On.Name, cmp.Or(p.Path, "."), premis.Finding{Code: p.Code, Severity: premis.SeverityError, Message: p.Message}}
 		c.note(found)
-		return each(found)
+		return each(p, found)
 	}
 	for _, p := range c.status.Open() {
 		err = cmp.Or(err, add(p))

@@ -70,8 +70,6 @@ func Collection(ctx context.Context, catalogue sink.Catalogue, path string, opti
 	return summary, p.Save(path)
 }
 
-func ignore[T any](T) error { return nil }
-
 func (c *collection) count(ctx context.Context) error {
 	for p, err := range c.catalogue.Profiles(ctx) {
 		if err == nil {
@@ -84,7 +82,9 @@ func (c *collection) count(ctx context.Context) error {
 			c.addCopies(&p)
 		}
 	}
-	return cmp.Or(c.addOpenProblems(ctx, ignore), c.describeRolls(ctx, ignore), c.duplicates.find(ignore))
+	err := cmp.Or(c.addOpenProblems(ctx, func(query.Problem, problem) error { return nil }), c.gatherRolls(ctx, c.rolls.note))
+	c.rolls.settle()
+	return cmp.Or(err, c.duplicates.find(func(duplicateGroup) error { return nil }))
 }
 
 func (c *collection) addCopies(p *sink.Profile) {

@@ -104,7 +104,7 @@ func TestCollectionCounts(t *testing.T) {
 func TestEmptyCatalogueIsNotAllGood(t *testing.T) {
 	onBoth(t, func(t *testing.T, a *archive) {
 		a.collection(t).says("|The catalogue has no files.|", "|rollcall ingest PATH|")
-		a.acceptance(t, a.drive("HD01", today)).says("|The drive cannot be judged yet.|")
+		a.acceptance(t, a.drive("HD01", today)).says("|UNFINISHED. The drive cannot be judged yet.|")
 	})
 }
 
@@ -117,7 +117,7 @@ func TestPageStaysShort(t *testing.T) {
 	}
 	for _, got := range []written{a.collection(t), a.acceptance(t, d)} {
 		got.says("Showing 20 of 1,200.", "Showing 20 of 600.")
-		if info, err := os.Stat(got.Written[0]); err != nil || info.Size() > 50_000 {
+		if info, err := os.Stat(got.Written[0]); err != nil || info.Size() > 250_000 {
 			t.Errorf("the page has %d bytes, %v", info.Size(), err)
 		}
 	}

@@ -2,167 +2,159 @@ package report
 
 import (
 	"fmt"
-	"strings"
+	"slices"
 
-	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 )
 
-// outcome is how a drive did in one test. A greater one decides the verdict.
-type outcome int
-
-const (
-	passed outcome = iota
-	notChecked
-	partlyChecked
-	queried
-	unfinished
-	failed
-)
-
-func (o outcome) String() string {
-	return [...]string{"Passed", "Not checked", "Partly checked", "Query", "Unfinished", "Failed"}[o]
-}
-
-func (o outcome) tone() page.Tone {
-	return [...]page.Tone{page.Good, page.Plain, page.Plain, page.Warning, page.Warning, page.Bad}[o]
-}
-
-// test is one thing asked of a delivery.
-type test struct {
-	name    string
-	outcome outcome
-	detail  string
-}
-
-// judge passes a test only if every file was put to it.
-func (a *acceptance) judge(checked, faults int64) outcome {
-	switch {
-	case faults > 0:
-		return failed
-	case checked == 0:
-		return notChecked
-	case checked < a.total.files:
-		return partlyChecked
-	}
-	return passed
-}
-
-// testOf makes a query of faults that have all been accepted.
-func (a *acceptance) testOf(name string, checked int64, found faults, detail string) test {
-	return test{name, max(a.judge(checked, found.open), queryIf(found.accepted > 0)), detail + found.note()}
-}
-
-func (n faults) note() string {
-	if n.accepted == 0 {
-		return ""
-	}
-	return " Faulty, but accepted: " + units.Count(n.accepted) + "."
-}
-
-func queryIf(suspect bool) outcome {
-	if suspect {
-		return queried
-	}
-	return passed
-}
-
 func (a *acceptance) tests() []test {
-	d, n := a.drive, units.Count
-	of := func(part int64) string { return n(part) + " of " + n(a.total.files) }
-
-	read := test{"Every file could be read", passed, "Recorded: " + n(a.total.files) + "."}
-	for _, group := range query.Grouped(d.Open) {
-		if group.Verdict.Incomplete {
-			read.detail += " " + group.Headline() + "."
-		}
+	tests := []test{a.testReading(), a.testList(), a.testFormats(), a.testPolicy()}
+	if a.standards.viruses || a.ofVirus != (faults{}) {
+		tests = append(tests, a.testViruses())
 	}
-	if unread := d.unread(); unread > 0 {
-		read.detail += " Unreadable or unstable since: " + n(unread) + "."
+	tests = append(tests, a.testFrames(), a.testNumbers())
+	if a.tally.searchedForBlanks.checked > 0 {
+		tests = append(tests, a.testBlanks())
 	}
-	if d.Verdict().Incomplete || a.total.files == 0 {
-		read.outcome = unfinished
-	}
-
-	invalid, malformed := a.validity[premis.Invalid].files, a.validity[premis.Malformed].files
-	validated := a.total.files - a.unvalidated().files
-	// An error is a fault even in a file that has no verdict.
-	ofFormat := a.ofFormat
-	ofFormat.open = max(ofFormat.open, invalid+malformed-a.kept[premis.Invalid].files-a.kept[premis.Malformed].files)
-	structure := a.testOf("Files are valid in their format", validated, ofFormat,
-		fmt.Sprintf("Validated: %s. Invalid: %s. Malformed: %s.", of(validated), n(invalid), n(malformed)))
-	if structure.outcome < queried && a.findings.warned() {
-		structure.outcome, structure.detail = queried, structure.detail+" Some have warnings, listed below."
-	}
-
-	list := test{"Files match the vendor's checksum list", a.judge(max(0, a.vouched-d.superseded), d.disputed+d.Undelivered),
-		fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.", n(a.vouched)+" of "+n(d.Files), n(d.disputed), n(d.Undelivered))}
-	for _, p := range d.Open {
-		if p.Verdict.Damaged && list.outcome != failed {
-			list.outcome, list.detail = failed, list.detail+" "+p.Message+"."
-		}
-	}
-	if d.waived > 0 {
-		list.outcome, list.detail = max(list.outcome, queried), list.detail+" Different, but accepted: "+n(d.waived)+"."
-	}
-
-	held, _ := a.heldToPolicy()
-	tests := []test{
-		read,
-		list,
-		structure,
-		a.testOf("Files meet the acceptance policy", held, a.ofPolicy, fmt.Sprintf("Held to a policy: %s. Rejected: %s.", of(held), n(a.ofPolicy.open))),
-		{"Frames are numbered without gaps or repeats", queryIf(a.rolls.findingCount > 0),
-			fmt.Sprintf("Gaps: %s. Other remarks on rolls: %s.", n(d.gaps), n(a.rolls.findingCount-d.gaps))},
-		{"No file repeats another", queryIf(a.duplicates.groups > 0), "Repeats: " + n(a.duplicates.spare.files) + "."},
-		{"Files are unchanged since they arrived", a.judge(max(0, d.Files-d.NeverChecked-d.unread()-d.superseded), d.decayed+d.moved()),
-			fmt.Sprintf("Read again: %s. Changed, missing or moved: %s.", n(d.Files-d.NeverChecked)+" of "+n(d.Files), n(d.decayed+d.moved()))},
-	}
+	repeats := test{claim: "No file repeats another", detail: "Repeats, apart from lists, notes and targets: " + units.Count(a.repeats) + "."}
+	repeats.remark(queried, a.repeats, "file repeats another", "files repeat others")
+	tests = append(tests, repeats, a.testFixity())
 	// Nothing records that a person has looked at a frame and liked it, so this test cannot be passed.
 	if a.ofPerson != (faults{}) {
-		tests = append(tests, a.testOf("Frames pass inspection", a.total.files, a.ofPerson, "Rejected by a person: "+n(a.ofPerson.open)+"."))
+		t := test{detail: "Rejected by a person: " + units.Count(a.ofPerson.open) + "."}
+		t.remarkFaults(a.ofPerson, "frame was rejected on inspection", "frames were rejected on inspection")
+		tests = append(tests, t)
 	}
-	if a.superseded > 0 {
-		tests = append(tests, test{"The first scans are good enough", queried, "Superseded by re-scans, and left out of the other tests: " + n(a.superseded) +
-			". A drive of re-scans has a report of its own."})
+	if a.superseded > 0 && (!a.standards.wholeDelivery || a.drive.Settings.Layout != "") {
+		t := test{detail: "They are left out of the other tests. The report on their delivery's first drive judges the re-scans."}
+		t.remark(queried, a.superseded, "file has been replaced by a re-scan", "files have been replaced by re-scans")
+		tests = append(tests, t)
+	}
+	if a.tally.gone > 0 {
+		t := test{detail: "They came on a drive that has been retired, and are left out of the other tests."}
+		t.remark(queried, a.tally.gone, "file is no longer kept", "files are no longer kept")
+		tests = append(tests, t)
 	}
 	return tests
 }
 
-// conclude words the worst outcome, and names the tests that had it.
-func conclude(tests []test) (tone page.Tone, verdict, detail string) {
-	worst := passed
-	for _, t := range tests {
-		worst = max(worst, t.outcome)
-	}
-	which := func(least outcome) string {
-		var names []string
-		for _, t := range tests {
-			if t.outcome >= least {
-				names = append(names, strings.ToLower(t.name))
-			}
+func (a *acceptance) testReading() test {
+	t := test{claim: "Every file could be read", detail: "Recorded: " + units.Count(a.total.files) + "."}
+	for _, group := range query.Grouped(a.status.Open()) {
+		if group.Verdict.Incomplete {
+			t.say(unfinished, group.Headline())
 		}
-		return strings.Join(names, "; ") + "."
 	}
-	switch worst {
-	case failed:
-		return page.Bad, "The drive does not pass.", "Not met: " + which(failed)
-	case unfinished:
-		return page.Warning, "The drive cannot be judged yet.", "No fault is known, but not all of it has been read."
-	case queried:
-		return page.Warning, "No file has failed, but there are questions for the vendor.", "In question: " + which(queried)
-	case passed:
-		return page.Good, "The drive passes every test.", ""
+	t.remark(unfinished, a.tally.unread, "file could not be read again", "files could not be read again")
+	if a.total.files == 0 {
+		t.say(unfinished, "No file is on record")
 	}
-	return page.Plain, "No fault was found, but not every test was made.", "Not shown for every file: " + which(notChecked)
+	return t
 }
 
-func testSection(tests []test) page.Section {
-	table := page.NewTable(page.Term("Result"), page.Words("Test"), page.Words("Files"))
-	for _, t := range tests {
-		table.Add(t.outcome.tone(), t.outcome.String(), t.name, t.detail)
+func (a *acceptance) testList() test {
+	n, undelivered := &a.tally, a.undelivered()
+	t := test{claim: "Files match the vendor's checksum list", detail: fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.",
+		n.listed, units.Count(n.disputed), units.Count(undelivered))}
+	t.count("Lists and notes that are in no list", n.listed.exempt)
+	t.count("Different, but accepted", n.waived)
+	t.remark(failed, n.disputed, "file differs from the vendor's list", "files differ from the vendor's list")
+	t.remark(failed, undelivered, "listed file was not delivered", "listed files were not delivered")
+	for _, group := range query.Grouped(a.status.Open()) {
+		if group.Verdict.Damaged {
+			t.say(failed, group.Headline())
+		}
 	}
-	return page.Section{Title: "Tests", Table: table}
+	t.remark(queried, n.waived, "file differs from the vendor's list, and is kept all the same", "files differ from the vendor's list, and are kept all the same")
+	t.remarkMissed(n.listed, "compared with a checksum list")
+	return t
+}
+
+func (a *acceptance) undelivered() int64 {
+	return a.sum(func(d *driveState) int64 { return d.Undelivered })
+}
+
+func (a *acceptance) testFormats() test {
+	invalid, malformed := a.validity[premis.Invalid].files, a.validity[premis.Malformed].files
+	t := test{claim: "Files are valid in their format",
+		detail: fmt.Sprintf("Validated: %s. Invalid: %s. Malformed: %s.", a.tally.validated, units.Count(invalid), units.Count(malformed))}
+	t.count("Lists and notes that were not validated", a.tally.validated.exempt)
+	t.count("Called PDF/A, but not validated as that", a.pdfa.missed)
+	// An error is a fault even in a file that has no verdict.
+	found := a.ofFormat
+	found.open = max(found.open, invalid+malformed-a.kept[premis.Invalid].files-a.kept[premis.Malformed].files)
+	t.remarkFaults(found, "file is damaged or invalid", "files are damaged or invalid")
+	t.remark(queried, a.tally.warned, "file has a warning", "files have warnings")
+	t.remarkMissed(a.tally.validated, "validated")
+	return t
+}
+
+func (a *acceptance) testPolicy() test {
+	t := test{claim: "Files meet the acceptance policy", detail: fmt.Sprintf("Held to a policy: %s. Rejected: %s.", a.tally.heldToPolicy, units.Count(a.ofPolicy.open))}
+	if a.tally.heldToPolicy.checked > 0 {
+		t.count("Lists, notes and other files that it leaves out", a.tally.heldToPolicy.exempt)
+	}
+	t.remarkFaults(a.ofPolicy, "file breaks the acceptance policy", "files break the acceptance policy")
+	t.remarkMissed(a.tally.heldToPolicy, "held to an acceptance policy")
+	return t
+}
+
+func (a *acceptance) testViruses() test {
+	t := test{claim: "No virus was found", detail: fmt.Sprintf("Scanned: %s. Infected: %s.", a.tally.scannedForViruses, units.Count(a.ofVirus.open))}
+	t.remarkFaults(a.ofVirus, "file has a virus", "files have a virus")
+	t.remarkMissed(a.tally.scannedForViruses, "scanned for viruses")
+	return t
+}
+
+func (a *acceptance) testFrames() test {
+	t := test{claim: "No frame lacks a file that the others have", detail: "Lacking: " + units.Count(a.drive.lacking) + "."}
+	t.count("Besides, listed but not delivered", a.undelivered())
+	if a.undelivered() > 0 {
+		t.claim = "No frame lacks any other file"
+	}
+	t.remark(queried, a.drive.lacking, "file of a frame is missing", "files of frames are missing")
+	t.remark(queried, a.unusual, "kind of file is missing from a whole roll", "kinds of file are missing from whole rolls")
+	t.remark(partlyChecked, a.uncompared, "roll was not searched for frames that lack a file", "rolls were not searched for frames that lack a file")
+	return t
+}
+
+func (a *acceptance) testNumbers() test {
+	others := a.rolls.findingCount - a.gaps() - a.drive.lacking - a.unusual
+	t := test{claim: "Frames are numbered without gaps or repeats", detail: fmt.Sprintf("Gaps: %s. Other remarks on rolls: %s.", units.Count(a.gaps()), units.Count(others))}
+	t.remark(queried, a.gaps(), "gap was found in the frame numbers", "gaps were found in the frame numbers")
+	t.remark(queried, others, "remark concerns repeated or empty frames", "remarks concern repeated or empty frames")
+	return t
+}
+
+func (a *acceptance) testBlanks() test {
+	t := test{claim: "No frame was found to be blank", detail: fmt.Sprintf("Images looked at: %s.", a.tally.searchedForBlanks)}
+	t.remark(queried, a.lists.blank.rows, "frame is blank", "frames are blank")
+	return t
+}
+
+func (a *acceptance) testFixity() test {
+	t := test{claim: "Files are unchanged since they arrived", detail: fmt.Sprintf("Read again: %s. Changed, missing or moved: %s.", a.tally.readAgain, units.Count(a.tally.altered))}
+	t.remark(failed, a.tally.altered, "file has changed, gone or moved since it arrived", "files have changed, gone or moved since they arrived")
+	t.remarkMissed(a.tally.readAgain, "read a second time")
+	return t
+}
+
+// judgeRoll holds a roll only to the tests that its delivery was put to.
+func (a *acceptance) judgeRoll(r *roll) test {
+	t := test{}
+	t.remark(failed, r.troubled, "faulty file", "faulty files")
+	t.remark(failed, r.absent, "file not delivered or unreadable", "files not delivered or unreadable")
+	if slices.ContainsFunc(a.drives, func(d *driveState) bool { return d.Settings.Partial }) {
+		t.say(unfinished, "the drive has not been read to its end")
+	}
+	t.remark(queried, r.lacking, "file of a frame missing", "files of frames missing")
+	t.remark(queried, r.findings, "remark on its frames", "remarks on its frames")
+	t.remark(queried, r.doubtful, "file with a warning", "files with warnings")
+	t.remark(partlyChecked, r.unvalidated, "file not validated", "files not validated")
+	if a.tally.listed.checked > 0 {
+		t.remark(partlyChecked, r.unlisted, "file in no list", "files in no list")
+	}
+	return t
 }

@@ -14,22 +14,19 @@ const mostRuns = 50_000
 // driveState is a drive and what is known of it.
 type driveState struct {
 	query.Drive
-	// gaps are those in its rolls' frame numbers.
-	rolls, gaps int64
+	// gaps are those in its rolls' frame numbers, and lacking counts the files that their frames lack.
+	rolls, gaps, lacking int64
 	// sweeps are its finished sweeps, oldest first.
 	sweeps []sweepSpeed
 	// lastSweep is the latest that read anything or has not ended, or else the zero run.
 	lastSweep sink.Run
 
-	// disputed copies differ from the vendor's list, as do the waived ones, which a person has
-	// accepted.
-	disputed, waived int64
+	// disputed copies differ from the vendor's list.
+	disputed int64
 	// decayed copies are changed or missing since they were recorded, and restorable ones have a good copy elsewhere.
 	decayed, restorable int64
 	// faulty counts the files that have failed, and have their oldest copy here.
 	faulty int64
-	// superseded counts the copies of files that have been replaced.
-	superseded int64
 	// tooFewCopies counts files that are on too few drives, and have their oldest copy here.
 	tooFewCopies int64
 }
@@ -55,8 +52,6 @@ func loadSweeps(ctx context.Context, catalogue sink.RunStore, loaded []query.Dri
 func (d *driveState) add(c *sink.Copy, goodCopies int) {
 	if c.Dispute != "" {
 		d.disputed++
-	} else if c.Waived != "" {
-		d.waived++
 	}
 	if c.State == sink.Changed || c.State == sink.Missing {
 		d.decayed++

@@ -88,9 +88,27 @@ func (d *duplicates) find(each func(duplicateGroup) error) error {
 	return nil
 }
 
+// keepBest adds an item to a sorted list that never grows beyond what a page shows.
+func keepBest[T any](best []T, item T, compare func(a, b T) int) []T {
+	at, _ := slices.BinarySearchFunc(best, item, compare)
+	if at >= listed {
+		return best
+	}
+	best = slices.Insert(best, at, item)
+	return best[:min(len(best), listed)]
+}
+
 // locate returns each file's oldest copy on the census's drives.
 func (c *census) locate(ctx context.Context, files []uuid.UUID) (map[uuid.UUID]sink.Copy, error) {
 	copies, err := c.catalogue.CopiesOf(ctx, files...)
+	if c.delivery != nil && err == nil && slices.ContainsFunc(c.drives, func(d *driveState) bool { return d.Settings.Ended != "" }) {
+		// Only a whole record has the retired copies, and so the paths that the vendor knows.
+		var records []sink.Record
+		records, err = c.catalogue.Records(ctx, files...)
+		for _, r := range records {
+			copies = append(copies, r.Copies...)
+		}
+	}
 	places := make(map[uuid.UUID]sink.Copy, len(files))
 	for _, held := range slices.Backward(copies) {
 		if c.byID[held.Drive] != nil {

@@ -16,6 +16,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/internal/pgtest"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 	"github.com/rollcall-archive/rollcall/sink/postgres"
@@ -104,9 +105,12 @@ func (a *archive) drive(name string, added time.Time) sink.Drive {
 
 // roll returns a folder's entity. The first call for it gives its findings.
 func (a *archive) roll(d sink.Drive, folder string, findings ...premis.Finding) uuid.UUID {
+	if folder == "." {
+		return d.Entity
+	}
 	name := d.Name + "/" + folder
 	if _, known := a.folders[name]; !known {
-		a.folders[name] = a.id(d.Added)
+		a.folders[name] = query.FolderID(d, folder)
 		a.object(sink.Place{ID: a.folders[name], Parent: d.Entity}, &premis.Object{Category: premis.IntellectualEntity, Findings: findings}, name)
 	}
 	return a.folders[name]
@@ -127,9 +131,12 @@ type file struct {
 	also            []sink.Drive
 	// compared files have been held to the vendor's list.
 	compared bool
+	examined []string
 }
 
 var tiff = premis.PronomFormat{PUID: "fmt/353", Name: "Tagged Image File Format", MIME: "image/tiff", Method: "signature"}
+
+var plainText = premis.PronomFormat{PUID: "x-fmt/111", Name: "Plain Text File", MIME: "text/plain", Method: "text"}
 
 // add records a file with a record as long as a real frame's.
 func (a *archive) add(d sink.Drive, f file) uuid.UUID {
@@ -144,7 +151,7 @@ func (a *archive) add(d sink.Drive, f file) uuid.UUID {
 			Fixity: []premis.Fixity{{Algorithm: "MD5", Digest: digest[:32], Originator: program},
 				{Algorithm: "SHA-256", Digest: digest, Originator: program}, {Algorithm: "BLAKE3", Digest: digest, Originator: program}},
 			CreatingApplications: []premis.CreatingApplication{{Name: "Scanner 21", Date: "2024-03-01T09:30:00"}},
-			Extension: premis.Technical{Validity: cmp.Or(f.validity, premis.Valid), Findings: f.findings, Policy: f.policy, Images: []premis.Image{{
+			Extension: premis.Technical{Validity: cmp.Or(f.validity, premis.Valid), Findings: f.findings, Policy: f.policy, Examined: f.examined, Images: []premis.Image{{
 				Width: 3982, Height: 5223, BitsPerSample: []int{8}, SamplesPerPixel: 1, SampleFormat: "integer", ByteOrder: "little endian",
 				Compression: "Uncompressed", ColorSpace: "BlackIsZero", Software: fmt.Sprintf("%-200s", "Scanner 21"), Created: "2024-03-01T09:30:00",
 			}}},
@@ -159,7 +166,7 @@ func (a *archive) add(d sink.Drive, f file) uuid.UUID {
 	}
 	if f.compared {
 		a.event(id, premis.Event{Type: premis.FixityCheck, Outcomes: premis.NewOutcome(premis.Success),
-			Details: []premis.EventDetail{{Extension: premis.Detail{Originator: "vendor"}}}})
+			Details: []premis.EventDetail{{Extension: premis.Detail{Originator: "Scan Co"}}}})
 	}
 	if len(a.batch.Objects) >= 5000 {
 		a.commit()

@@ -122,6 +122,8 @@ func (c *census) formatSection() page.Section {
 		switch a := c.formats[f]; {
 		case f.PUID == "":
 			s.Bars = append(s.Bars, bar("Not identified", a, page.Warning))
+		case i < mostFormats && strings.Contains(f.Name, "PDF/A") && c.pdfa.missed > 0:
+			s.Bars = append(s.Bars, bar(strings.TrimSpace("PDF that calls itself PDF/A "+f.Version)+" ("+f.PUID+")", a, page.Plain))
 		case i < mostFormats:
 			s.Bars = append(s.Bars, bar(strings.TrimSpace(f.Name+" "+f.Version)+" ("+f.PUID+")", a, page.Plain))
 		default:
@@ -155,5 +157,8 @@ func (c *census) validitySection() page.Section {
 	addFaulty("Invalid", premis.Invalid)
 	addFaulty("Malformed", premis.Malformed)
 	s.Bars = append(s.Bars, bar("Not validated", c.unvalidated(), page.Warning))
+	if c.pdfa.missed > 0 {
+		s.Notes = append(s.Notes, "A valid PDF has a sound structure. Conformance to PDF/A was not validated for "+units.Plural(c.pdfa.missed, "file")+" with that label.")
+	}
 	return s
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -15,42 +14,67 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/output"
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/query"
-	"github.com/rollcall-archive/rollcall/internal/safecsv"
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
-// lists are the CSV files beside an acceptance report. All are written even if empty, so
-// that none is left over from an earlier report.
+// lists are the files beside an acceptance report. All are written even if empty, so that none is
+// left over from an earlier report.
 type lists struct {
-	files, problems, rolls, duplicates *list
-	all                                []*list
+	files, problems, rolls, duplicates sheet
+	rescan, resend, blank              pathList
+	all                                []*listFile
 }
 
 func newLists(ctx context.Context, catalogue sink.DriveStore, report string) (*lists, error) {
 	l := &lists{}
 	for _, wanted := range []struct {
-		into                   **list
-		name, purpose, columns string
+		file          *listFile
+		name, purpose string
 	}{
-		{&l.problems, "problems", "Every problem and remark, on files and on rolls", "severity,kind,message"},
-		{&l.files, "files", "Every file, with its result and digests", "result,size,format,validity,state,last_good,md5,sha1,sha256,sha512,blake3,id"},
-		{&l.rolls, "rolls", "Every roll", "files,size,files_with_problems,gaps_and_repeats"},
-		{&l.duplicates, "duplicates", "Every file whose content occurs more than once", "group,size"},
+		{&l.problems.listFile, "problems.csv", "Every problem and remark, on files and on rolls"},
+		{&l.files.listFile, "files.csv", "Every file, with its result and digests"},
+		{&l.rolls.listFile, "rolls.csv", "Every roll, with its result"},
+		{&l.duplicates.listFile, "duplicates.csv", "Every file whose content occurs more than once"},
+		{&l.rescan.listFile, "rescan.txt", "The frames to scan again"},
+		{&l.resend.listFile, "resend.txt", "The files to send again"},
+		{&l.blank.listFile, "blank.txt", "The frames that were found to be blank"},
 	} {
-		path := strings.TrimSuffix(report, filepath.Ext(report)) + "-" + wanted.name + ".csv"
-		err := output.Check(ctx, catalogue, path)
+		f := wanted.file
+		f.path, f.purpose = strings.TrimSuffix(report, filepath.Ext(report))+"-"+wanted.name, wanted.purpose
+		err := output.Check(ctx, catalogue, f.path)
 		if err == nil {
-			*wanted.into, err = newList(path, wanted.purpose, strings.Split(wanted.columns, ","))
+			f.draft, err = atomicfile.New(f.path)
 		}
 		if err != nil {
 			l.discard()
 			return nil, err
 		}
-		l.all = append(l.all, *wanted.into)
+		l.all = append(l.all, f)
 	}
+	l.problems.begin("severity", "kind", "message")
+	l.files.begin("result", "size", "format", "validity", "state", "last_good", "md5", "sha1", "sha256", "sha512", "blake3", "id")
+	l.rolls.begin("files", "size", "files_with_problems", "gaps_and_repeats", "result", "files_missing")
+	l.duplicates.begin("group", "size")
 	return l, nil
+}
+
+// addRequests says what is wanted of the vendor. A file that is not as the vendor listed it may be
+// sound at the source, whatever is wrong with it here.
+func (l *lists) addRequests(p *sink.Profile, c *sink.Copy) (err error) {
+	if hasCode(p, blankCode) {
+		err = l.blank.add(c.Path)
+	}
+	infected := slices.ContainsFunc(p.Findings, func(f premis.Finding) bool { return f.Fails() && f.Code == virusCode })
+	switch {
+	case isFaulty(p) && c.Dispute == "" && !infected && rolls.IsScan(c.Path):
+		return cmp.Or(err, l.rescan.add(c.Path))
+	case isFaulty(p), c.Dispute != "", c.State == sink.Changed, c.State == sink.Missing:
+		return cmp.Or(err, l.resend.add(c.Path))
+	}
+	return err
 }
 
 func number(n int64) string { return strconv.FormatInt(n, 10) }
@@ -85,29 +109,31 @@ func (l *lists) addProblem(p problem) error {
 	return l.problems.add(p.path, string(p.Severity), p.Code, p.Message)
 }
 
-func (l *lists) addRoll(r roll) error {
-	for _, f := range r.findings {
-		if err := l.addProblem(problem{r.drive, r.name, f}); err != nil {
-			return err
-		}
-	}
-	return l.rolls.add(r.name, number(r.files), number(r.bytes), number(r.troubled), strconv.Itoa(len(r.findings)))
+func (l *lists) addRoll(r *roll, judged test) error {
+	return l.rolls.add(r.name, number(r.files), number(r.bytes), number(r.troubled), number(r.findings),
+		strings.ToLower(judged.outcome.String()), number(r.lacking+r.absent))
 }
 
-// addDuplicates looks up a group's paths in parts, since a drive may hold one blank frame a million times.
-func (l *lists) addDuplicates(ctx context.Context, c *census, groupNumber int64, group duplicateGroup) error {
+// addDuplicates looks up a group's paths in parts, since a drive may hold one blank frame a million
+// times. It counts those that should differ: every bag has the same bagit.txt, and every roll may
+// have the same target.
+func (l *lists) addDuplicates(ctx context.Context, c *census, groupNumber int64, group duplicateGroup) (frames int64, err error) {
 	for some := range slices.Chunk(group.files, entitiesAtOnce) {
 		places, err := c.locate(ctx, some)
 		for _, id := range some {
-			if held, found := places[id]; found && err == nil {
+			held, found := places[id]
+			if found && err == nil {
 				err = l.duplicates.add(held.Path, number(groupNumber), number(group.size))
+			}
+			if found && !rolls.IsNote(held.Path) && !rolls.IsTarget(held.Path) {
+				frames++
 			}
 		}
 		if err != nil {
-			return err
+			return 0, err
 		}
 	}
-	return nil
+	return frames, nil
 }
 
 func (l *lists) section() page.Section {
@@ -115,7 +141,7 @@ func (l *lists) section() page.Section {
 	for _, one := range l.all {
 		table.Add(page.Plain, filepath.Base(one.path), units.Count(one.rows), one.purpose)
 	}
-	return page.Section{Title: "Full lists", Intro: "These spreadsheets go with this page.", Table: table}
+	return page.Section{Title: "Full lists", Intro: "These files go with this page.", Table: table}
 }
 
 func (l *lists) paths() (paths []string) {
@@ -138,31 +164,4 @@ func (l *lists) discard() {
 	for _, one := range l.all {
 		one.draft.Discard()
 	}
-}
-
-// list is a CSV file that is safe to open in a spreadsheet. Its first column is a path, and
-// its last has the path's exact bytes where the first had to differ from them.
-type list struct {
-	path, purpose string
-	rows          int64
-	draft         *atomicfile.Draft
-	csv           *safecsv.Writer
-}
-
-func newList(path, purpose string, columns []string) (*list, error) {
-	draft, err := atomicfile.New(path)
-	if err != nil {
-		return nil, err
-	}
-	l := &list{path: path, purpose: purpose, draft: draft, csv: safecsv.ForPeople(draft.Writer)}
-	_ = l.csv.Write(slices.Concat([]string{"path"}, columns, []string{"path_base64"})...) // the draft keeps an error
-	return l, nil
-}
-
-func (l *list) add(path string, cells ...string) error {
-	l.rows++
-	if err := l.csv.Write(slices.Concat([]string{path}, cells, []string{l.csv.Exact(path)})...); err != nil {
-		return fmt.Errorf("cannot write %s: %w", l.path, err)
-	}
-	return nil
 }

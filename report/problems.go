@@ -42,6 +42,10 @@ func appendFindings(problems []problem, drive, path string, findings []premis.Fi
 
 func isPolicyCode(code string) bool { return strings.HasPrefix(code, "policy-") }
 
+func isFaulty(p *sink.Profile) bool {
+	return p.Failed || p.Validity.Damaged() && !slices.ContainsFunc(p.Findings, query.IsAcceptedFault)
+}
+
 // faults counts the files with errors of some kind: those that need action, and the others.
 type faults struct{ open, accepted int64 }
 
@@ -100,14 +104,4 @@ func (k findingKinds) sorted(ofPolicy bool) []*findingCount {
 		return cmp.Or(cmp.Compare(toneOf(b.severity), toneOf(a.severity)), cmp.Compare(b.files, a.files), cmp.Compare(a.code, b.code))
 	})
 	return kinds
-}
-
-// warned reports whether any file has a warning.
-func (k findingKinds) warned() bool {
-	for kind := range k {
-		if kind.severity == premis.SeverityWarning {
-			return true
-		}
-	}
-	return false
 }

@@ -42,6 +42,9 @@ func (w written) text() string {
 	text := "|"
 	for node := range document.Descendants() {
 		if node.Type == html.TextNode && node.Parent.Data != "style" && strings.TrimSpace(node.Data) != "" {
+			if before := node.PrevSibling; before != nil && before.Data == "wbr" {
+				text = strings.TrimSuffix(text, "|")
+			}
 			text += strings.TrimSpace(node.Data) + "|"
 		}
 	}
@@ -56,6 +59,12 @@ func (w written) says(phrases ...string) {
 			w.t.Errorf("the page lacks %q:\n%s", phrase, text)
 		}
 	}
+}
+
+func (w written) lines(name string) []string {
+	content, err := os.ReadFile(strings.TrimSuffix(w.Written[0], ".html") + "-" + name + ".txt")
+	must(w.t, err)
+	return strings.Fields(string(content))
 }
 
 // list returns a CSV file's rows, each by the names of its columns.

@@ -39,6 +39,9 @@ func (o Options) withDefaults() Options {
 // Summary is what a report concluded, and where it was written.
 type Summary struct {
 	Verdict string `json:"verdict"`
+	// Reasons say what is wrong with a delivery, or was left undone, and Vendors who made its lists.
+	Reasons []string `json:"reasons,omitempty"`
+	Vendors []string `json:"vendors,omitempty"`
 	// Damaged is set if anything is known to be wrong with a file, and Incomplete if a file
 	// could not be read, an ingest did not finish or required copies are lacking.
 	Damaged    bool `json:"damaged"`

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -10,6 +11,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
 )
 
 func toneOf(severity premis.Severity) page.Tone {
@@ -32,7 +34,7 @@ func more(shown int, all int64, where string) []string {
 
 // place names a file, with its drive where the page has several.
 func (c *census) place(drive, path string) string {
-	if len(c.drives) == 1 {
+	if len(c.drives) == 1 || c.delivery != nil {
 		return path
 	}
 	return drive + "/" + path
@@ -48,7 +50,7 @@ func (c *census) problemTable(subject string, problems []problem) *page.Table {
 
 func (c *census) troubleSection(where string) page.Section {
 	s := page.Section{Title: "Problems, file by file", Table: c.problemTable("File", c.troubles), Notes: more(len(c.troubles), c.troubleCount, where)}
-	if accepted := c.ofFormat.accepted + c.ofPolicy.accepted + c.ofPerson.accepted; accepted > 0 {
+	if accepted := c.ofFormat.accepted + c.ofPolicy.accepted + c.ofPerson.accepted + c.ofVirus.accepted; accepted > 0 {
 		s.Intro = "Faults that have been accepted need no action. They are counted under the findings."
 	} else if c.troubleCount == 0 {
 		s.Intro = "No recorded file is known to be damaged or faulty."
@@ -56,23 +58,40 @@ func (c *census) troubleSection(where string) page.Section {
 	return s
 }
 
-func (c *census) rollSection(where string) page.Section {
-	table := page.NewTable(page.Words("Roll"), page.Number("Files"), page.Number("Size"), page.Number("Files with problems"), page.Number("Gaps and repeats"))
-	for _, r := range c.rolls.shown {
+// rollName says where a roll came from, if it is on a drive of copies.
+func (c *census) rollName(r *roll) string {
+	switch {
+	case r.source == "" || r.source == r.drive.Name || slices.ContainsFunc(r.delivery, func(d sink.Drive) bool { return d.ID == r.drive.ID }):
+		return c.place(r.drive.Name, r.name)
+	case c.delivery != nil:
+		return r.source + "/" + r.name
+	}
+	return r.source + "/" + r.name + " on " + r.drive.Name
+}
+
+// rollSection shows a roll's further copies only if they are troubled.
+func (c *collection) rollSection(where string) page.Section {
+	seen := map[rollKey]bool{}
+	notable := slices.DeleteFunc(slices.Clone(c.rolls.all), func(r *roll) bool {
+		key := rollKey{source: r.source, path: r.path}
+		again := seen[key]
+		seen[key] = true
+		return again && r.troubled+r.findings+r.lacking == 0
+	})
+	slices.SortStableFunc(notable, func(a, b *roll) int {
+		return cmp.Or(cmp.Compare(b.troubled, a.troubled), cmp.Compare(b.findings+b.lacking, a.findings+a.lacking))
+	})
+	table := page.NewTable(page.Words("Roll"), page.Number("Files"), page.Number("Size"), page.Number("Files with problems"), page.Number("Remarks"))
+	for _, r := range notable[:min(len(notable), listed)] {
 		tone := page.Plain
 		if r.troubled > 0 {
 			tone = page.Bad
-		} else if len(r.findings) > 0 {
+		} else if r.findings+r.lacking > 0 {
 			tone = page.Warning
 		}
-		name := c.place(r.drive, r.name)
-		if r.source != "" && r.source != r.drive {
-			name = r.source + "/" + r.name + " on " + r.drive
-		}
-		table.Add(tone, name, units.Count(r.files), units.Bytes(r.bytes), orDash(r.troubled), orDash(int64(len(r.findings))))
+		table.Add(tone, c.rollName(r), units.Count(r.files), units.Bytes(r.bytes), orDash(r.troubled), orDash(r.findings+r.lacking))
 	}
-	return page.Section{Title: "Rolls", Intro: "A roll is a folder with files in it. Those with problems come first.",
-		Table: table, Notes: more(len(table.Rows), c.rolls.notable, where)}
+	return page.Section{Title: "Rolls", Intro: "Those with problems come first.", Table: table, Notes: more(len(table.Rows), int64(len(notable)), where)}
 }
 
 func orDash(n int64) string {
@@ -83,7 +102,7 @@ func orDash(n int64) string {
 }
 
 func (c *census) gapSection(where string) page.Section {
-	s := page.Section{Title: "Frame gaps and repeats", Table: c.problemTable("Roll", c.rolls.findings),
+	s := page.Section{Title: "Gaps, repeats and incomplete frames", Table: c.problemTable("Roll", c.rolls.findings),
 		Notes: more(len(c.rolls.findings), c.rolls.findingCount, where)}
 	if c.rolls.findingCount == 0 {
 		s.Intro = "No gap or repeat was found in the frame numbers of any roll."

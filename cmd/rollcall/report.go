@@ -23,7 +23,8 @@ func (a *app) report() *cobra.Command {
 		Short: "Write the state of the collection, or of one delivery, as a page",
 		Long: `Writes one HTML page that needs no network or script. It starts with what needs
 action, and the command that does it. With --drive it is an acceptance report to
-send to the vendor, with the full lists beside it as CSV files.
+send to the vendor, with the full lists beside it as CSV and text files. That
+shows the delivery as it now stands, with its re-scans.
 
 It reads the catalogue and no file. The exit status is 0 once the report is
 written, whatever it says. For one that tells of damage, use rollcall status.`,
@@ -57,6 +58,9 @@ func (c *reportCommand) run(ctx context.Context, catalogue sink.Catalogue, _ []s
 		return emit(c.out, summary)
 	}
 	c.out.line("%s", summary.Verdict)
+	for _, reason := range summary.Reasons {
+		c.out.line("  %s", text(reason))
+	}
 	for _, action := range summary.Actions {
 		c.out.line("  %s\n    %s", text(action.Problem), text(action.Command))
 	}

@@ -26,8 +26,11 @@ func (t Tone) String() string { return [...]string{"plain", "good", "warning", "
 // Page is a whole report.
 type Page struct {
 	Title, Subtitle string
-	// Verdict is the one sentence for a reader who reads no other. Detail backs it up.
+	// Facts say what the page is about.
+	Facts []Figure
+	// Verdict is the one sentence for a reader who reads no other. Reasons and Detail back it up.
 	Verdict, Detail string
+	Reasons         []string
 	Tone            Tone
 	Figures         []Figure
 	Sections        []Section
@@ -43,13 +46,15 @@ type Section struct {
 	// Tag says what kind of figures these are, such as "measured".
 	Tag string
 	// Half lets two sections stand side by side.
-	Half    bool
-	Intro   string
-	Actions []Action
-	Chart   *Chart
-	Bars    []Bar
-	Table   *Table
-	Notes   []string
+	Half  bool
+	Intro string
+	// Items are sentences, and Paths are shown one a line for copying.
+	Items, Paths []string
+	Actions      []Action
+	Chart        *Chart
+	Bars         []Bar
+	Table        *Table
+	Notes        []string
 }
 
 // Action is something to be done, and the command that does it.
@@ -110,7 +115,9 @@ var style string
 // WriteHTML writes the page as one self-contained document.
 func (p *Page) WriteHTML(w io.Writer) error {
 	parsed, err := template.New("page").Funcs(template.FuncMap{
-		"text":   Visible,
+		"text":   breakable,
+		"plain":  Visible,
+		"width":  columnWidth,
 		"plot":   (*Chart).plot,
 		"scaled": scaled,
 		"style":  func() template.CSS { return template.CSS(style) },

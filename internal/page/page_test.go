@@ -18,8 +18,8 @@ import (
 func filled(s string) *Page {
 	table := NewTable(Words(s), Number(s))
 	table.Add(Bad, s, s)
-	return &Page{Title: s, Subtitle: s, Verdict: s, Detail: s, Footer: s, Figures: []Figure{{s, s}}, Sections: []Section{{
-		Title: s, Intro: s, Notes: []string{s}, Actions: []Action{{Warning, s, s, s}}, Table: table, Bars: []Bar{{Label: s, Text: s, Value: 1}},
+	return &Page{Title: s, Subtitle: s, Verdict: s, Detail: s, Footer: s, Reasons: []string{s}, Facts: []Figure{{s, s}}, Figures: []Figure{{s, s}}, Sections: []Section{{
+		Title: s, Intro: s, Items: []string{s}, Paths: []string{s}, Notes: []string{s}, Actions: []Action{{Warning, s, s, s}}, Table: table, Bars: []Bar{{Label: s, Text: s, Value: 1}},
 		Chart: &Chart{Title: s, Series: []Series{{s, []Point{{X: 1, Y: 1}}}}, Ticks: []Tick{{1, s}}, Format: func(float64) string { return s }},
 	}}}
 }
@@ -35,7 +35,7 @@ func skeleton(t rapid.TB, p *Page) (names []string) {
 		t.Fatal(err)
 	}
 	for node := range document.Descendants() {
-		if node.Type == html.ElementNode {
+		if node.Type == html.ElementNode && node.Data != "wbr" {
 			names = append(names, node.Data)
 			for _, attribute := range node.Attr {
 				names = append(names, "@"+attribute.Key)
@@ -65,6 +65,19 @@ func TestVisible(t *testing.T) {
 	for name, want := range map[string]string{"plain.tif": "plain.tif", "Žďár": "Žďár", "a\nb": `a\nb`, "caf\xe9": `caf\xe9`, "a\u202efit.exe": `a\u202efit.exe`} {
 		if got := Visible(name); got != want {
 			t.Errorf("Visible(%q) = %s, want %s", name, got, want)
+		}
+	}
+}
+
+func TestOnlyLongWordsBreakAndNeverInANumber(t *testing.T) {
+	for text, want := range map[string]string{
+		"roll_001/master/00000001.tif is <cut>":            "roll_001/master/00000001.tif is &lt;cut&gt;",
+		"data/sn84038814/00279557177/1858081301/0006.tif":  "data/<wbr>sn84038814/<wbr>00279557177/<wbr>1858081301/<wbr>0006.tif",
+		"parish_register_of_saint_mary_1871_000000123.tif": "parish_register_of_saint_mary_1871_<wbr>000000123.tif",
+		"ParishRegisterOfSaintMaryTheVirgin0000000123.tif": "ParishRegisterOfSaintMaryTheVirgin<wbr>0000000123.tif",
+	} {
+		if got := string(breakable(text)); got != want {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

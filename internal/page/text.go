@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -18,6 +19,9 @@ const textWidth = 96
 func (p *Page) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "%s\n%s\n", Visible(p.Title), Visible(p.Subtitle))
+	for _, fact := range p.Facts {
+		wrap(out, "", fact.Label+": "+fact.Value)
+	}
 	for _, s := range p.Sections {
 		if s.Chart != nil && s.Table == nil {
 			continue
@@ -28,6 +32,9 @@ func (p *Page) WriteText(w io.Writer) error {
 		}
 		fmt.Fprintln(out)
 		wrap(out, "  ", s.Intro)
+		for _, line := range slices.Concat(s.Items, s.Paths) {
+			fmt.Fprintf(out, "  %s\n", Visible(line))
+		}
 		for _, a := range s.Actions {
 			wrap(out, "  ", a.Problem+" "+a.Advice)
 			if a.Command != "" {
@@ -48,7 +55,7 @@ func (p *Page) WriteText(w io.Writer) error {
 	}
 	fmt.Fprintln(out)
 	wrap(out, "", p.Verdict)
-	wrap(out, "", p.Detail)
+	wrap(out, "", strings.Join(append(slices.Clone(p.Reasons), p.Detail), " "))
 	return out.Flush()
 }
 

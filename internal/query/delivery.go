@@ -66,6 +66,7 @@ func cameOn(drives []sink.Drive, copies []sink.Copy) bool {
 // standIn gives a retired copy what is known of the file's best copy.
 func standIn(retired sink.Copy, copies []sink.Copy) sink.Copy {
 	c := retired
+	c.Dispute = "" // only copies that are kept learn that it has been settled
 	for _, other := range copies {
 		if other.State != sink.Retired && (c.State == sink.Retired || other.State == sink.OK && (c.State != sink.OK || other.Good.After(c.Good))) {
 			c = other

@@ -69,7 +69,22 @@ const flaws = `[
 		const part = e.getBoundingClientRect(), chart = e.ownerSVGElement.getBoundingClientRect();
 		return part.left < chart.left - 1 || part.right > chart.right + 1 || part.top < chart.top - 1 || part.bottom > chart.bottom + 1;
 	}).map(e => 'a label or point outside its chart: ' + e.outerHTML),
+	...[...document.querySelectorAll('body *')].flatMap(e => [...e.childNodes]).filter(n => n.nodeType == Node.TEXT_NODE).flatMap(n =>
+		[...n.data.matchAll(/\d\d+/g)].filter(number => {
+			const range = new Range();
+			range.setStart(n, number.index);
+			range.setEnd(n, number.index + number[0].length);
+			return new Set([...range.getClientRects()].filter(r => r.width > 0).map(r => r.top)).size > 1;
+		}).map(number => 'a line break within ' + number[0] + ' of ' + n.data)),
 ]`
+
+// asPrinted applies the rules for paper in place of those for a small screen, or the reverse.
+const asPrinted = `for (const rule of document.styleSheets[0].cssRules) {
+	if (rule.media) rule.media.mediaText = (rule.was ??= rule.media.mediaText) == rule.media.mediaText ? (rule.was == 'print' ? 'all' : 'not all') : rule.was;
+}; true`
+
+// printWidth is that of A4 within the page's margins.
+const printWidth = 680
 
 // Inspect opens a page, fails the test if it has a flaw on a phone or a desktop or does not
 // print, and returns the text that a reader sees. If ROLLCALL_SCREENSHOTS names a folder,
@@ -78,10 +93,16 @@ func (b *Browser) Inspect(path string) string {
 	b.t.Helper()
 	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
 	run(b, chromedp.Navigate(address.String()))
-	for _, width := range []int64{390, 1040} {
+	for _, width := range []int64{390, printWidth, 1040} {
 		run(b, chromedp.EmulateViewport(width, 800))
+		if width == printWidth {
+			run(b, chromedp.Evaluate[bool](asPrinted))
+		}
 		for _, flaw := range run(b, chromedp.Evaluate[[]string](flaws)) {
 			b.t.Errorf("at a width of %d, %s has %s", width, filepath.Base(path), flaw)
+		}
+		if width == printWidth {
+			run(b, chromedp.Evaluate[bool](asPrinted))
 		}
 	}
 	printed := run(b, chromedp.PrintToPDF(chromedp.PDFPaper(chromedp.PaperA4)))
