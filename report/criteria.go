@@ -110,9 +110,8 @@ func (a *acceptance) testViruses() test {
 
 func (a *acceptance) testFrames() test {
 	t := test{claim: "No frame lacks a file that the others have", detail: "Lacking: " + units.Count(a.drive.lacking) + "."}
-	t.count("Besides, listed but not delivered", a.undelivered())
 	if a.undelivered() > 0 {
-		t.claim = "No frame lacks any other file"
+		t.claim = "Apart from those not delivered, no frame lacks a file"
 	}
 	t.remark(queried, a.drive.lacking, "file of a frame is missing", "files of frames are missing")
 	t.remark(queried, a.unusual, "kind of file is missing from a whole roll", "kinds of file are missing from whole rolls")
@@ -150,7 +149,8 @@ func (a *acceptance) judgeRoll(r *roll) test {
 		t.say(unfinished, "the drive has not been read to its end")
 	}
 	t.remark(queried, r.lacking, "file of a frame missing", "files of frames missing")
-	t.remark(queried, r.findings, "remark on its frames", "remarks on its frames")
+	t.remark(queried, r.findings, "gap, repeat or other remark", "gaps, repeats or other remarks")
+	t.remark(queried, r.blank, "blank frame", "blank frames")
 	t.remark(queried, r.doubtful, "file with a warning", "files with warnings")
 	t.remark(partlyChecked, r.unvalidated, "file not validated", "files not validated")
 	if a.tally.listed.checked > 0 {

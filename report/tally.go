@@ -89,8 +89,11 @@ func (t *deliveryTally) addFile(file *query.Delivered, underPolicy bool, folder 
 	if warned {
 		t.warned++
 	}
-	if warned || c.Waived != "" || hasCode(p, blankCode) || slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
+	if warned || c.Waived != "" || slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
 		folder.doubtful++
+	}
+	if hasCode(p, blankCode) {
+		folder.blank++
 	}
 	if v := file.Vendor; v != "" && v != sink.UnnamedVendor && len(t.vendors) < listed && !slices.Contains(t.vendors, v) {
 		t.vendors = append(t.vendors, v)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
@@ -129,7 +130,7 @@ func conclude(tests []test) (tone page.Tone, verdict string, reasons []string) {
 
 func testSection(tests []test) page.Section {
 	table := page.NewTable(page.Term("Result"), page.Words("What was found"), page.Words("Files"))
-	for _, t := range tests {
+	for _, t := range slices.SortedStableFunc(slices.Values(tests), func(a, b test) int { return cmp.Compare(b.outcome, a.outcome) }) {
 		table.Add(t.outcome.tone(), t.outcome.String(), cmp.Or(strings.Join(t.texts(t.outcome), "; "), t.claim), t.detail)
 	}
 	return page.Section{Title: "Tests", Table: table}

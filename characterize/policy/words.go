@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -44,13 +45,19 @@ var formatNames = map[string]string{
 }
 
 func formatsInWords(puids []string) string {
-	words := make([]string, len(puids))
-	for i, puid := range puids {
-		if words[i] = "PRONOM's " + puid; formatNames[puid] != "" {
-			words[i] = formatNames[puid] + " (" + puid + ")"
+	var names []string
+	byName := map[string][]string{}
+	for _, puid := range puids {
+		name := cmp.Or(formatNames[puid], "as registered in PRONOM")
+		if byName[name] == nil {
+			names = append(names, name)
 		}
+		byName[name] = append(byName[name], puid)
 	}
-	return joinOr(words)
+	for i, name := range names {
+		names[i] += " (" + joinAll(byName[name]) + ")"
+	}
+	return joinOr(names)
 }
 
 func inWords[T any](items []T) (words []string) {
