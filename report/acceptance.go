@@ -147,19 +147,25 @@ func (a *acceptance) addDelivered(file *query.Delivered) error {
 	return cmp.Or(err, a.lists.addFile(p, problems))
 }
 
-// addOpenProblem also holds a file that is not on record against its roll.
+// addOpenProblem also holds a problem against the roll that it lies in.
 func (a *acceptance) addOpenProblem(p query.Problem, found problem) error {
-	if p.Path == "" || a.named[p.Path] {
-		return a.lists.addProblem(found)
+	rollOf := func(folder string) *roll {
+		return a.rolls.at(a.drive, p.On.Name, sink.Delivery(a.everyDrive, p.On), rolls.Locate(folder))
 	}
-	a.named[p.Path] = true
-	if p.Code != query.NotDelivered && p.Code != query.FileUnreadable {
-		return a.lists.addProblem(found)
+	switch absent := p.Code == query.NotDelivered || p.Code == query.FileUnreadable; {
+	case absent && !a.named[p.Path]:
+		a.named[p.Path] = true
+		of := rollOf(rolls.Folder(p.Path))
+		of.absent++
+		of.contents.Add(p.Path)
+		return cmp.Or(a.lists.addProblem(found), a.lists.resend.add(p.Path))
+	case absent, !p.Verdict.Damaged:
+	case p.Path != "":
+		rollOf(rolls.Folder(p.Path)).open++
+	case p.Code == query.BagInvalid:
+		rollOf(p.Source).open++
 	}
-	of := a.rolls.at(a.drive, p.On.Name, sink.Delivery(a.everyDrive, p.On), rolls.Locate(rolls.Folder(p.Path)))
-	of.absent++
-	of.contents.Add(p.Path)
-	return cmp.Or(a.lists.addProblem(found), a.lists.resend.add(p.Path))
+	return a.lists.addProblem(found)
 }
 
 // addStoredFinding leaves out the lacking files, which compareFrames finds in full.

@@ -145,6 +145,7 @@ func (a *acceptance) judgeRoll(r *roll) test {
 	t := test{}
 	t.remark(failed, r.troubled, "faulty file", "faulty files")
 	t.remark(failed, r.absent, "file not delivered or unreadable", "files not delivered or unreadable")
+	t.remark(failed, r.open, "other problem", "other problems")
 	if slices.ContainsFunc(a.drives, func(d *driveState) bool { return d.Settings.Partial }) {
 		t.say(unfinished, "the drive has not been read to its end")
 	}

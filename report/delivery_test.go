@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -52,6 +53,20 @@ func TestFoldersOfOneRollCountOnce(t *testing.T) {
 			a.collection(t).says("|rolls|3|", "|HD01|3|27|", "|vault|3|26|")
 		})
 	}
+}
+
+func TestTheVendorKeepsItsNameAndABagFailsItsRoll(t *testing.T) {
+	onBoth(t, func(t *testing.T, a *archive) {
+		d := a.drive("HD01", daysAgo(3))
+		for _, path := range []string{"r1/data/1.tif", "r2/data/1.tif"} {
+			again := premis.Event{Type: premis.FixityCheck, Details: []premis.EventDetail{{Extension: premis.Detail{Originator: sink.UnnamedVendor}}}}
+			a.event(a.add(d, file{path: path, compared: true}), again)
+		}
+		a.batch.Problems = []sink.Problem{{Drive: d.ID, Code: query.BagInvalid, Source: "r2", Message: "it has no manifest", Seen: today}}
+		got := a.acceptance(t, d)
+		equal(t, got.Vendors, "Scan Co")
+		equal(t, column(got.list("rolls"), "path", "result"), "r1 passed", "r2 failed")
+	})
 }
 
 func TestARollWithoutAnyALTO(t *testing.T) {

@@ -68,6 +68,8 @@ type roll struct {
 	// findings are about frame numbers and content. Lacking counts the files that its frames lack, and
 	// absent those that a list names and that are not on record.
 	findings, lacking, absent int64
+	// open counts its other problems that are damage, such as a bag that is invalid.
+	open int64
 }
 
 // rollPart is the folders that hold files of the same frames.

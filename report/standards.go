@@ -33,8 +33,11 @@ func newStandards(all, drives []sink.Drive) standards {
 			s.viruses = s.viruses || slices.Contains(held.Settings.Standard.Examined, virusExamination)
 		}
 	}
+	if drives[0].Settings.Layout == "" {
+		return s
+	}
 	for _, d := range all {
-		if p := storedPolicy(d); p != nil && drives[0].Settings.Layout != "" {
+		if p := storedPolicy(d); p != nil {
 			if other, known := s.others[p.Name()]; known && (other == nil || other.Source() != p.Source()) {
 				s.others[p.Name()] = nil
 			} else {
