@@ -76,7 +76,8 @@ type pair struct {
 }
 
 func (k *kind) pairWith(masters *kind) pair {
-	if countShared(k.files, masters.files)*2 > min(len(k.files), len(masters.files)) || k.folder == masters.folder && k.extension == masters.extension {
+	sameNames := countShared(k.files, masters.files)*2 > min(len(k.files), len(masters.files))
+	if sameNames || len(k.files)*2 < len(masters.files) || k.folder == masters.folder && k.extension == masters.extension {
 		return pair{k, masters.files, k.files, false}
 	}
 	return pair{k, masters.numbered(), k.numbered(), true}

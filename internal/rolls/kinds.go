@@ -81,8 +81,12 @@ func sortIntoKinds(paths []string) []*kind {
 // are TIFF and plates are JPEG, or named _bitonal and _gray.
 func joinFormats(kinds []*kind) (joined []*kind) {
 	for _, k := range kinds {
+		if !k.isImage() {
+			joined = append(joined, k)
+			continue
+		}
 		at := slices.IndexFunc(joined, func(first *kind) bool {
-			return k.isImage() && first.isImage() && first.folder == k.folder && countShared(k.files, first.files) == 0 &&
+			return first.isImage() && first.folder == k.folder && countShared(k.files, first.files) == 0 &&
 				hasWord(k.marks, derivedWords) == hasWord(first.marks, derivedWords) && countShared(shapes(k.files), shapes(first.files)) > 0
 		})
 		if at < 0 {
