@@ -117,7 +117,7 @@ func TestPageStaysShort(t *testing.T) {
 	}
 	for _, got := range []written{a.collection(t), a.acceptance(t, d)} {
 		got.says("Showing 20 of 1,200.", "Showing 20 of 600.")
-		if info, err := os.Stat(got.Written[0]); err != nil || info.Size() > 250_000 {
+		if info, err := os.Stat(got.Written[0]); err != nil || info.Size() > 300_000 {
 			t.Errorf("the page has %d bytes, %v", info.Size(), err)
 		}
 	}

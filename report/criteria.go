@@ -58,7 +58,7 @@ func (a *acceptance) testList() test {
 	n, undelivered := &a.tally, a.undelivered()
 	t := test{claim: "Files match the vendor's checksum list", detail: fmt.Sprintf("Compared: %s. Different: %s. Listed but not delivered: %s.",
 		n.listed, units.Count(n.disputed), units.Count(undelivered))}
-	t.count("Lists and notes that are in no list", n.listed.exempt)
+	t.count("Lists, notes and metadata that are in no list", n.listed.exempt)
 	t.count("Different, but accepted", n.waived)
 	t.remark(failed, n.disputed, "file differs from the vendor's list", "files differ from the vendor's list")
 	t.remark(failed, undelivered, "listed file was not delivered", "listed files were not delivered")
@@ -80,7 +80,7 @@ func (a *acceptance) testFormats() test {
 	invalid, malformed := a.validity[premis.Invalid].files, a.validity[premis.Malformed].files
 	t := test{claim: "Files are valid in their format",
 		detail: fmt.Sprintf("Validated: %s. Invalid: %s. Malformed: %s.", a.tally.validated, units.Count(invalid), units.Count(malformed))}
-	t.count("Lists and notes that were not validated", a.tally.validated.exempt)
+	t.count("Lists, notes and metadata that were not validated", a.tally.validated.exempt)
 	t.count("Called PDF/A, but not validated as that", a.pdfa.missed)
 	// An error is a fault even in a file that has no verdict.
 	found := a.ofFormat
@@ -97,6 +97,7 @@ func (a *acceptance) testPolicy() test {
 		t.count("Lists, notes and other files that it leaves out", a.tally.heldToPolicy.exempt)
 	}
 	t.remarkFaults(a.ofPolicy, "file breaks the acceptance policy", "files break the acceptance policy")
+	t.remark(queried, a.tally.advised, "file lacks something that the policy recommends", "files lack something that the policy recommends")
 	t.remarkMissed(a.tally.heldToPolicy, "held to an acceptance policy")
 	return t
 }

@@ -41,8 +41,8 @@ type deliveryTally struct {
 	disputed, waived int64
 	// altered copies are changed, missing or moved, and unread ones unreadable or unstable.
 	altered, unread int64
-	// warned files have a warning that no other test takes up.
-	warned int64
+	// warned files have a warning that no other test takes up, and advised ones one of a policy.
+	warned, advised int64
 	// gone files came on a drive that has been retired, and have no copy.
 	gone    int64
 	vendors []string
@@ -83,13 +83,19 @@ func (t *deliveryTally) addFile(file *query.Delivered, underPolicy bool, folder 
 	} else if c.Waived != "" {
 		t.waived++
 	}
-	warned := (validated || !note) && slices.ContainsFunc(p.Findings, func(f premis.Finding) bool {
-		return f.Severity == premis.SeverityWarning && f.Code != blankCode
-	})
+	warnedOf := func(ofPolicy bool) bool {
+		return slices.ContainsFunc(p.Findings, func(f premis.Finding) bool {
+			return f.Severity == premis.SeverityWarning && f.Code != blankCode && isPolicyCode(f.Code) == ofPolicy
+		})
+	}
+	warned, advised := (validated || !note) && warnedOf(false), warnedOf(true)
 	if warned {
 		t.warned++
 	}
-	if warned || c.Waived != "" || slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
+	if advised {
+		t.advised++
+	}
+	if warned || advised || c.Waived != "" || slices.ContainsFunc(p.Findings, query.IsAcceptedFault) {
 		folder.doubtful++
 	}
 	if hasCode(p, blankCode) {
