@@ -90,6 +90,7 @@ linters:
           files: ["${config-path}/report/**", "!$test"]
           allow:
             - github.com/rollcall-archive/rollcall/report
+            - github.com/rollcall-archive/rollcall/characterize/policy
             - github.com/rollcall-archive/rollcall/sink$
             - github.com/rollcall-archive/rollcall/premis
             - github.com/rollcall-archive/rollcall/internal

@@ -1,5 +1,6 @@
 // Package characterize extracts the technical properties of a file and judges whether it is
-// sound. It reads TIFF, JPEG 2000, JPEG, PNG, GIF, PDF and EPUB.
+// sound. It reads TIFF, JPEG 2000, JPEG, PNG, GIF, PDF and EPUB, and checks that XML,
+// archives and RIFF files are whole.
 package characterize
 
 import (
@@ -32,8 +33,8 @@ func (z *ZeroScan) Write(p []byte) (int, error) { return z.scan.Write(p) }
 
 // Result is what was learned about one file.
 type Result struct {
-	// Kind is "TIFF", "JPEG 2000", "JPEG", "PNG", "GIF", "PDF" or "EPUB", or empty when the
-	// file is in none of these formats.
+	// Kind is "TIFF", "JPEG 2000", "JPEG", "PNG", "GIF", "PDF", "EPUB", "XML", "ZIP", "gzip",
+	// "tar", "WAV", "AVI" or "WebP", or empty when the file is in none of these formats.
 	Kind        string
 	Technical   premis.Technical
 	Application premis.CreatingApplication
@@ -52,7 +53,7 @@ type Bitstream struct {
 }
 
 // File characterizes size bytes of r. The bytes choose the parser; name only settles what
-// they leave open. A fault in the file is a finding. The error is for a read that failed or
+// they leave open, and Misnamed judges it. A fault in the file is a finding. The error is for a read that failed or
 // a context that ended, and then there is no verdict. File is safe for concurrent use.
 func File(ctx context.Context, name string, r io.ReaderAt, size int64, opts Options) (Result, error) {
 	source := &guardedReader{ctx: ctx, r: r, size: size}

@@ -11,7 +11,7 @@ type PronomFormat struct {
 	Name    string `json:"name"`
 	Version string `json:"version"`
 	MIME    string `json:"mime"`
-	// Method is what the match rests on: "container", "signature", "text" or "extension".
+	// Method is what the match rests on: "container", "signature", "parser", "text" or "extension".
 	Method string `json:"method,omitempty"`
 }
 

@@ -163,9 +163,12 @@ func (c *ingestCommand) tell(s *summaryText) {
 	if s.Malformed+s.Invalid+s.Rejected > 0 {
 		s.next("%s lists the faulty files, and what to do", s.command("list --problems"+s.driveFlag()))
 	}
-	if c.options.Manifest.Path != "" && s.Changed+s.Missing > s.Offered {
+	if (c.options.Manifest.Path != "" || s.AgainstList > 0) && s.Changed+s.Missing > s.Offered {
 		s.offerHint()
 		s.next("ask the vendor for the files that differ from the list or were not delivered")
+		if c.options.Manifest.Path != "" && !c.options.Manifest.Replace {
+			s.next("if this list is the wrong one, give the right one with --replace-list")
+		}
 		s.accessRemedies()
 		return
 	}

@@ -94,7 +94,7 @@ func (s *summaryText) copies() {
 // verdict says what is wrong or, only if the job ran to its end, the given words for all good.
 func (s *summaryText) verdict(allGood string) (good bool) {
 	rejected := "rejected"
-	if s.byPolicy {
+	if s.byPolicy && s.Infected == 0 {
 		rejected += " by the policy"
 	}
 	damage := listTallies(tally{s.Changed, "changed"}, tally{s.Missing, "missing"}, tally{s.Moved, "moved"},
@@ -104,6 +104,7 @@ func (s *summaryText) verdict(allGood string) (good bool) {
 	if damage != "" {
 		s.out.line("DAMAGE: %s.", damage)
 	}
+	s.lineIf(s.Infected, "VIRUS: found in %s.", units.Plural(s.Infected, "file"))
 	if gaps != "" {
 		s.out.line("INCOMPLETE: %s.", gaps)
 	}
@@ -143,7 +144,10 @@ func (s *summaryText) accessRemedies() {
 	if s.Unreadable+s.Unstable > 0 {
 		s.next("check the disk, its cable and the permissions, then run this again")
 	}
-	if s.NotCopied > 0 {
+	if s.Withheld > 0 {
+		s.next("replace or deaccession what is infected, or after a false alarm run %s; then copy again", s.command("accept fault PATH --reason TEXT"))
+	}
+	if s.NotCopied > s.Withheld {
 		s.next("make room at the destination, or move what is in the way, then run this again")
 	}
 	if s.Busy > 0 {

@@ -69,11 +69,14 @@ func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, err
 		p.Advice, p.Command = readable, verifyAgain(l.On, p.Problem)
 	default:
 		findings := l.Premis.Technical().Findings
-		if i := slices.IndexFunc(findings, premis.Finding.Fails); i >= 0 {
+		if i := slices.IndexFunc(findings, func(f premis.Finding) bool { return f.Fails() && (f.Code == VirusFound || !IsInfected(l.Premis)) }); i >= 0 {
 			p.Message = findings[i].Message + " [" + findings[i].Code + "]"
 		}
 		p.Code, p.Verdict, since = Faulty, damaged, time.Time{}
 		p.Advice = "A new scan comes in by accept change or ingest --replaces. If none can be had, keep this one."
+		if IsInfected(l.Premis) {
+			p.Advice = "Take in a clean file by accept change or ingest --replaces, or let it go with accept deaccession. Keep it only after a false alarm."
+		}
 		p.Command = "accept fault " + subject + " --reason TEXT"
 	}
 	for event, err := range history.Failures(ctx, l.Object) {
@@ -93,7 +96,7 @@ func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, err
 func Undelivered(ctx context.Context, catalogue sink.Catalogue, d sink.Drive) iter.Seq2[Problem, error] {
 	return func(yield func(Problem, error) bool) {
 		for path, err := range sink.Undelivered(ctx, catalogue, d) {
-			kind := Kind{Verdict: damaged, Advice: "A late file comes in by ingest, or ingest --replaces. If it will not come, write it off."}
+			kind := Kind{Verdict: damaged, Advice: "A late file comes in by ingest, or ingest --replaces. If the list was wrong, ingest with the right one and --replace-list. If the file will not come, write it off."}
 			p := Problem{On: d, Kind: kind, Command: "accept deaccession " + page.ShellWord(d.Name+"/"+path) + " --reason TEXT",
 				Problem: sink.Problem{Drive: d.ID, Code: NotDelivered, Path: path, Opened: d.Added, Message: "it is in the vendor's list, but was not delivered"}}
 			if !yield(p, err) {

@@ -10,7 +10,7 @@ import (
 
 const (
 	// Block is the unit in which file systems lose data.
-	Block = 4096
+	Block = zeros.Block
 	// blockSlack is how many zeros of the data's own may adjoin a lost block.
 	blockSlack = 16
 )
@@ -19,15 +19,12 @@ const (
 type Suspicion func(zeros.Run) bool
 
 // FollowsBlocks is the suspicion for data that may well hold zeros, such as pixels and fonts.
-func FollowsBlocks(run zeros.Run) bool { return aligned(run, Block) }
+func FollowsBlocks(run zeros.Run) bool {
+	return run.Len() >= Block && -run.Start&(Block-1) <= blockSlack && run.End%Block <= blockSlack
+}
 
 // LongOrAligned is the suspicion for data in which zeros are rare, such as coded or encrypted data.
-func LongOrAligned(run zeros.Run) bool { return run.Len() >= Block || aligned(run, zeros.MinRun) }
-
-func aligned(run zeros.Run, unit int64) bool {
-	before, after := (unit-run.Start%unit)%unit, run.End%unit
-	return before <= blockSlack && after <= blockSlack && run.Len() >= unit
-}
+func LongOrAligned(run zeros.Run) bool { return run.Len() >= Block || run.FollowsSectors() }
 
 // Extent is the bytes of a part of the file, from Start up to End.
 type Extent struct{ Start, End int64 }
@@ -46,41 +43,24 @@ func (s *Scan) ClaimZeros(part Extent) bool {
 	return true
 }
 
-// ZeroRuns yields the long runs of zeros that touch a part.
+// ZeroRuns yields the long runs of zeros within a part.
 func (s *Scan) ZeroRuns(part Extent) iter.Seq[zeros.Run] {
 	return func(yield func(zeros.Run) bool) {
-		all := s.src.Zeros
-		for _, run := range all.Touching(part.Start, part.End) {
-			if all.Crowded && run == all.Runs[len(all.Runs)-1] {
-				s.searchZeros(max(run.Start, part.Start), min(run.End, part.End), yield)
-			} else if !yield(run) {
-				return
-			}
-		}
-	}
-}
-
-// searchZeros finds the runs that a crowded map had no room for.
-func (s *Scan) searchZeros(start, end int64, yield func(zeros.Run) bool) {
-	buf := make([]byte, min(end-start, 32<<10))
-	run := zeros.Run{Start: start, End: start}
-	for run.End < end {
-		n, _ := s.ReadAt(buf[:min(int64(len(buf)), end-run.End)], run.End) // the budget remembers a failed read
-		if n == 0 || s.Content.Spend(int64(n)) != nil {
+		if s.src.Zeros.Crowded && s.Content.Spend(part.End-part.Start) != nil {
 			return
 		}
-		for _, b := range buf[:n] {
-			if b != 0 {
-				if run.Len() >= zeros.MinRun && !yield(run) {
-					return
-				}
-				run.Start = run.End + 1
+		src, wanted := s.src, true
+		src.ReaderAt = s.Budget // which remembers a failed read
+		var run zeros.Run
+		flush := func() { wanted = wanted && (run.Len() < zeros.MinRun || yield(run)) }
+		_ = src.EachZeroRun(part.Start, part.End, func(piece zeros.Run) {
+			if piece.Start != run.End {
+				flush()
+				run.Start = piece.Start
 			}
-			run.End++
-		}
-	}
-	if run.Len() >= zeros.MinRun {
-		yield(run)
+			run.End = piece.End
+		})
+		flush()
 	}
 }
 
@@ -105,10 +85,7 @@ func (s *Scan) WarnOfUnclaimedZeros(name string, end int64, suspect Suspicion) {
 	for _, part := range append(s.claimed, Extent{end, end}) {
 		gap := Extent{from, min(part.Start, end)}
 		if from = max(from, part.End); gap.Start < gap.End {
-			// A run may reach a little way out of a part, into a header that holds zeros.
-			s.WarnOfZeros(name, gap, func(run zeros.Run) bool {
-				return min(run.End, gap.End)-max(run.Start, gap.Start) >= zeros.MinRun && suspect(run)
-			})
+			s.WarnOfZeros(name, gap, suspect)
 		}
 	}
 }

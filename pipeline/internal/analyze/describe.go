@@ -97,7 +97,7 @@ func (a *Analyzer) NeedsExamining(h *sink.Holding) bool {
 		return false
 	}
 	had := h.Premis.Technical().Examined
-	return slices.ContainsFunc(a.examinations(), func(name string) bool { return !slices.Contains(had, name) })
+	return a.scanner.hasNewSignatures(h.Premis.Technical()) || slices.ContainsFunc(a.examinations(), func(name string) bool { return !slices.Contains(had, name) })
 }
 
 // Review brings a recorded file's verdict up to date with the policy, and with a new examination

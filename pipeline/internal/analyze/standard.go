@@ -93,13 +93,16 @@ func Worsening(old, replacement *premis.Object) string {
 	validated := func(o *premis.Object) bool {
 		return cmp.Or(o.Technical().Validity, premis.Unchecked) != premis.Unchecked
 	}
+	described := func(o *premis.Object) bool { return len(o.Technical().Images) > 0 || o.Technical().Document != nil }
+	misnamed := func(f premis.Finding) bool { return f.Code == "content-misnamed" && f.Severity == premis.SeverityError }
 	gravity := func(o *premis.Object) int {
 		switch c := o.Characteristics; {
 		case query.IsInfected(o):
 			return slices.Index(faults, "infected")
 		case len(c) > 0 && c[0].Size != nil && *c[0].Size == 0:
 			return slices.Index(faults, "empty")
-		case validated(old) && !validated(o):
+		case validated(old) && !validated(o), slices.ContainsFunc(o.Technical().Findings, misnamed),
+			described(old) && !described(o) && !o.Technical().Validity.Damaged():
 			return slices.Index(faults, unknownContent)
 		}
 		return slices.Index(faults, query.FaultOf(o.Technical()))

@@ -15,6 +15,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/sink"
 )
 
 // List names a checksum list, a bag, or a folder with lists and sidecars in it.
@@ -103,7 +104,7 @@ func match(ctx context.Context, run *job.Run, v storage.Volume, list *manifest.L
 		kind += " in " + strings.TrimSuffix(prefix, "/")
 	}
 	run.Remark("Checksums: %s; files listed: %d.", kind, len(list.Entries))
-	return &matched{list: list, prefix: prefix, originator: cmp.Or(originator, list.Originator, "vendor"), visited: make([]bool, len(list.Entries))}, nil
+	return &matched{list: list, prefix: prefix, originator: cmp.Or(originator, list.Originator, sink.UnnamedVendor), visited: make([]bool, len(list.Entries))}, nil
 }
 
 // search returns the place that a path has, or would have, among the entries.

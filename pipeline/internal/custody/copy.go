@@ -157,6 +157,9 @@ func (c *Copying) Note(e *history.Entry, source sink.Copy) {
 	}
 	t, d := c.target, c.target.Drive
 	from, to := premis.NameText(c.from.Path(source.Path)), premis.NameText(d.Path(c.path))
+	if errors.Is(c.failure, errInfected) {
+		t.run.Count(func(s *job.Summary) { s.Withheld++ })
+	}
 	if c.failure != nil {
 		t.run.Report(job.Result{Drive: c.from.Name, Path: source.Path, Status: job.NotCopied, Message: to + ": " + c.failure.Error()})
 		return

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/rollcall-archive/rollcall/internal/locks"
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/internal/storage/local"
 	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
@@ -91,7 +92,13 @@ func (r *Run) Report(result Result) {
 		if result.Known {
 			s.Known++
 		}
+		if result.List != "" && (result.Status == Changed || result.Status == Missing) {
+			s.AgainstList++
+		}
 		for _, finding := range result.Findings {
+			if finding.Code == query.VirusFound && finding.Fails() {
+				s.Infected++
+			}
 			if finding.Severity == premis.SeverityWarning {
 				s.Warnings++
 			}

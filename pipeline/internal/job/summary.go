@@ -27,6 +27,11 @@ type Summary struct {
 	Busy       int64 `json:"busy"`
 	// Known is how many of the problems above were found by earlier runs.
 	Known int64 `json:"known"`
+	// Infected is how many of them have a virus, Withheld how many were not copied for that reason, and
+	// AgainstList how many differ from a checksum list or were not delivered.
+	Infected    int64 `json:"infected,omitempty"`
+	Withheld    int64 `json:"withheld,omitempty"`
+	AgainstList int64 `json:"againstList,omitempty"`
 	// Warnings counts the findings of that severity.
 	Warnings int64 `json:"warnings"`
 

@@ -12,9 +12,10 @@ import (
 
 const (
 	// comparisons are the events in which the file of "copies c" was held to a list. No others name
-	// who made a digest.
-	comparisons = `events e WHERE e.object_id = c.object_id AND e.type = 'fixityCheck' AND CAST(e.premis AS text) LIKE '%"messageDigestOriginator"%'`
-	originator  = `coalesce(e.premis -> 'eventDetailInformation' -> 0 -> 'eventDetailExtension' ->> 'messageDigestOriginator', '` + sink.UnnamedVendor + `')`
+	// who made a digest. A failure that left no dispute was against a list that has been corrected or withdrawn.
+	comparisons = `events e WHERE e.object_id = c.object_id AND e.type = 'fixityCheck' AND CAST(e.premis AS text) LIKE '%"messageDigestOriginator"%'
+		AND (e.outcome = 'success' OR c.dispute IS NOT NULL OR c.waived IS NOT NULL)`
+	originator = `coalesce(e.premis -> 'eventDetailInformation' -> 0 -> 'eventDetailExtension' ->> 'messageDigestOriginator', '` + sink.UnnamedVendor + `')`
 	// vendorColumn prefers a name, so that an ingest which is repeated without one does not lose it.
 	vendorColumn = `, coalesce((SELECT ` + originator + ` FROM ` + comparisons + `
 		ORDER BY ` + originator + ` = '` + sink.UnnamedVendor + `', e.at DESC LIMIT 1), '')`
