@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"unicode"
@@ -15,6 +16,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rollcall-archive/rollcall/internal/textfile"
+	"github.com/rollcall-archive/rollcall/internal/workbook"
 )
 
 // maxErrors is how many bad rows are named before reading stops.
@@ -32,33 +34,75 @@ type Row struct {
 // in lower case unless it is in camel case, like itemGroup.
 type Label struct{ Name, Value string }
 
-// Read returns the rows of a CSV or TSV sheet, or an error that names each bad one.
-// The encoding is needed only for a sheet in a code page.
+// Read returns the rows of a CSV or TSV sheet or an .xlsx workbook, or an error that names each
+// bad one. The encoding is needed only for a sheet in a code page.
 func Read(path, encoding string) ([]Row, error) {
 	f, err := textfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	rows, err := read(f, encoding)
+	b := batch{seen: map[[2]string]string{}}
+	if workbook.IsZIP(f) {
+		err = b.readWorkbook(f)
+	} else {
+		err = b.readText(f, encoding)
+	}
+	if err == nil && len(b.rows) == 0 {
+		err = errors.New("there are no rows below the header")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return rows, nil
+	return b.rows, nil
 }
 
-func read(r io.Reader, encoding string) ([]Row, error) {
+// batch collects the rows of one file.
+type batch struct {
+	rows []Row
+	// seen says where each source and destination first stood.
+	seen map[[2]string]string
+}
+
+func (b *batch) readText(r io.Reader, encoding string) error {
 	lines, err := textfile.NewScanner(r, encoding)
 	if err != nil {
-		return nil, err
+		return err
 	}
+	return b.read(lines, "")
+}
+
+// readWorkbook reads each visible worksheet that has the header. The others are notes.
+func (b *batch) readWorkbook(f *os.File) error {
+	sheets, err := workbook.Open(f)
+	if err != nil {
+		return err
+	}
+	result := errNoHeader
+	for _, sheet := range sheets {
+		if sheet.Hidden {
+			continue
+		}
+		lines, err := sheet.FilledLines()
+		if err == nil {
+			err = b.read(lines, fmt.Sprintf(" of worksheet %q", sheet.Name))
+		}
+		if err == nil {
+			result = nil
+		} else if !errors.Is(err, errNoHeader) {
+			return fmt.Errorf("worksheet %q: %w", sheet.Name, err)
+		}
+	}
+	return result
+}
+
+// read adds the rows below a header. ofSheet follows a line's number where another sheet cites it.
+func (b *batch) read(lines *textfile.Scanner, ofSheet string) error {
 	head, err := findHeader(lines)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var rows []Row
 	var faults []error
-	seen := map[[2]string]int{}
 	for len(faults) < maxErrors && lines.Scan() {
 		if textfile.IsBlankRow(lines.Text()) {
 			continue
@@ -66,25 +110,19 @@ func read(r io.Reader, encoding string) ([]Row, error) {
 		line := lines.Line()
 		row, err := head.readRow(lines)
 		transfer := [2]string{row.Source, row.Destination}
-		if first, repeated := seen[transfer]; err == nil && repeated {
-			err = fmt.Errorf("the source and destination repeat line %d: remove one of the rows", first)
+		if first, repeated := b.seen[transfer]; err == nil && repeated {
+			err = fmt.Errorf("the source and destination repeat %s: remove one of the rows", first)
 		}
 		switch {
 		case errors.Is(err, errRepeatedHeader):
 		case err != nil:
 			faults = append(faults, fmt.Errorf("line %d: %w", line, err))
 		default:
-			row.Line, seen[transfer] = line, line
-			rows = append(rows, row)
+			row.Line, b.seen[transfer] = line, fmt.Sprintf("line %d%s", line, ofSheet)
+			b.rows = append(b.rows, row)
 		}
 	}
-	if err := errors.Join(append(faults, lines.Err())...); err != nil {
-		return nil, err
-	}
-	if len(rows) == 0 {
-		return nil, errors.New("there are no rows below the header")
-	}
-	return rows, nil
+	return errors.Join(append(faults, lines.Err())...)
 }
 
 // errRepeatedHeader marks the harmless seam where two sheets were joined.

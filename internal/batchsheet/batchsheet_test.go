@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/rollcall-archive/rollcall/internal/workbook/workbooktest"
 )
 
 const clean = "source,destination,arrange:series,arrange:sub-series\n/in/1,/out/a,Décès,Book 1\n/in/2,/out/b,Minutes,\n"
@@ -79,6 +81,25 @@ func TestBadSheetsNameTheLineAndCause(t *testing.T) {
 		rows, err := readText(t, c.text, "")
 		if rows != nil || err == nil || !strings.Contains(err.Error(), c.want) || !strings.Contains(err.Error(), "batch.csv") {
 			t.Errorf("%q: got %v, %v; want %q", c.text, rows, err, c.want)
+		}
+	}
+}
+
+func TestWorkbooks(t *testing.T) {
+	type sheet = workbooktest.Sheet
+	const head = "Source|Destination|arrange:series\n"
+	first := sheet{Name: "May", Rows: "Batch 7\n" + head + "/in/1|/out/a|Décès"}
+	rows, err := readText(t, workbooktest.New(t, sheet{Name: "Notes", Rows: "Sent|1/2/2024|2/2/2024"}, first,
+		sheet{Name: "Old", Rows: head + "/in/0|/out/z", Hidden: true}, sheet{Name: "June", Rows: head + "/in/2|/out/b"}), "cp850")
+	if want := []Row{{3, "/in/1", "/out/a", []Label{{"series", "Décès"}}}, {2, "/in/2", "/out/b", nil}}; err != nil || !reflect.DeepEqual(rows, want) {
+		t.Errorf("got %v, %v", rows, err)
+	}
+	for text, want := range map[string]string{
+		head + "/in/1|/out/a":  `worksheet "June": line 2: the source and destination repeat line 3 of worksheet "May"`,
+		"From|To\n/in/2|/out/b": `worksheet "June": line 2 looks like a transfer`,
+	} {
+		if _, err := readText(t, workbooktest.New(t, first, sheet{Name: "June", Rows: text}), ""); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }

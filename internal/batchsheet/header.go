@@ -15,7 +15,11 @@ const (
 	labelPrefix = "arrange:"
 	// maxTitleLines is how far down the header may be.
 	maxTitleLines = 100
+
+	noHeader = `there is no header row with the columns "source" and "destination": add one above the rows`
 )
+
+var errNoHeader = errors.New(noHeader)
 
 // header says which column holds what.
 type header struct {
@@ -54,7 +58,18 @@ func findHeader(lines *textfile.Scanner) (header, error) {
 	if err := lines.Err(); err != nil {
 		return header{}, err
 	}
-	return header{}, errors.New(`there is no header row with the columns "source" and "destination": add one above the rows`)
+	if line := slices.IndexFunc(above, holdsTwoPaths); line >= 0 {
+		return header{}, fmt.Errorf("line %d looks like a transfer, but %s", line+1, noHeader)
+	}
+	return header{}, errNoHeader
+}
+
+// holdsTwoPaths tells a worksheet that has lost its header from one of notes.
+func holdsTwoPaths(line string) bool {
+	cells, _ := textfile.Split(line, '\t') // a row that cannot be split has no cells
+	return len(slices.DeleteFunc(cells, func(cell string) bool {
+		return !strings.ContainsAny(cell, `/\`) || !strings.ContainsFunc(cell, unicode.IsLetter)
+	})) >= 2
 }
 
 // normalize undoes the ways in which one heading may be typed.

@@ -31,7 +31,7 @@ func Open(path string) (*os.File, error) {
 func refuseBinary(head []byte) error {
 	for _, format := range [...]struct{ magic, advice string }{
 		{"PK\x03\x04", "a ZIP file or a workbook (.xlsx, .ods), not text: unpack it, or save it as CSV"},
-		{"\xd0\xcf\x11\xe0", "an Office file (.xls, .doc), not text: save it as CSV"},
+		{"\xd0\xcf\x11\xe0", "an old Office file (.xls, .doc), or a workbook encrypted with a password: save it as CSV, or as .xlsx without a password"},
 		{"\x1f\x8b", "compressed with gzip: unpack it first"},
 		{"%PDF-", "a PDF, not text: ask for the file that it was printed from"},
 		{`{\rtf`, "rich text (RTF): save it as plain text"},
