@@ -51,7 +51,7 @@ func (r *reader) chooseAnchor(src source, entries []Entry) anchor {
 		if !sampled && len(absolute) > 0 && len(relative) > 0 {
 			continue
 		}
-		if name := slashed(e.Name); path.IsAbs(name) && (sampled || absolute == nil) {
+		if name := slashed(e.sought()); path.IsAbs(name) && (sampled || absolute == nil) {
 			absolute = append(absolute, name)
 		} else if !path.IsAbs(name) && (sampled || relative == nil) {
 			relative = append(relative, name)
@@ -66,7 +66,7 @@ func (r *reader) chooseAnchor(src source, entries []Entry) anchor {
 	}
 	folders := r.bestLeadingFolders(src, relative)
 	if folders != "" && !slices.ContainsFunc(entries, func(e Entry) bool {
-		name := slashed(e.Name)
+		name := slashed(e.sought())
 		_, under := cutFolders(name, folders)
 		return !under && !path.IsAbs(name)
 	}) {

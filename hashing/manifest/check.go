@@ -62,8 +62,13 @@ func (e Entry) Check(actual hashing.Digests, size int64) Verdict {
 		switch {
 		case c.Candidates&^actual.Algorithms() != 0:
 			whyUndecided = fmt.Sprintf("%s was not computed", labels(c.Candidates&^actual.Algorithms()))
+		case !c.Stated && c.Place > 0 && matched&^hashing.SetOf(hashing.CRC32) != 0:
+			// Another digest of the line matches, so this one is of an algorithm that rollcall lacks.
 		case c.Candidates&matched != 0:
 			whyUndecided = fmt.Sprintf("it is listed with different %s digests, and only one matches", labels(c.Candidates&matched))
+		case c.Place > 0 && matched == 0 && len(failed) > 1 && failed[0].Digits != failed[len(failed)-1].Digits:
+			// That every digest of a line is of a rare algorithm is far less likely than damage.
+			return Verdict{Mismatch, matched, c.mismatch(actual)}
 		case !c.Stated:
 			whyUndecided = fmt.Sprintf("the algorithm is ambiguous: the listed digest is not this file's %s, but the list names no algorithm "+
 				"and no other entry confirms one; if you know it, pass --algorithm", labels(c.Candidates))

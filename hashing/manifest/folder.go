@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/listfile"
 	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/tree"
+	"github.com/rollcall-archive/rollcall/internal/litter"
 )
 
 // listDir is a folder that holds lists. Inside Root, its lists describe the files beside
@@ -24,7 +25,7 @@ func (s listDir) source(name, base string) source {
 	return src
 }
 
-// readFolder reads a bag, or else every list, sidecar and bag under dir.
+// readFolder reads a bag, or else every list, sidecar and bag under dir that is not litter.
 func (r *reader) readFolder(dir string) error {
 	s := listDir{Tree: r.files}
 	if r.scope, s.inside = r.inRoot(dir); !s.inside {
@@ -41,6 +42,9 @@ func (r *reader) readFolder(dir string) error {
 	}
 	found := false
 	s.Walk(top, func(name string, kind tree.Kind) bool {
+		if litter.Is(path.Base(name)) {
+			return false
+		}
 		if kind == tree.Folder && isBag(s.Tree, name) {
 			r.readBag(s, name)
 			found = true
@@ -67,8 +71,8 @@ func (r *reader) readIfList(s listDir, name string, kind tree.Kind) bool {
 	if !certain && (!possible || kind != tree.File) {
 		return false
 	}
-	if path.Base(dir) == "ascmhl" {
-		dir = asPrefix(path.Dir(path.Dir(dir)))
+	if path.Base(dir) == historyFolder {
+		dir = parentOf(dir)
 	}
 	src := s.source(name, dir)
 	if isListExtension(file) {
@@ -78,18 +82,25 @@ func (r *reader) readIfList(s listDir, name string, kind tree.Kind) bool {
 		r.add(place{source: src.name}, Incomplete, "unreadable", "the list was not read: it is a symbolic link, a pipe or a device")
 		return true
 	}
-	if !certain && !holdsList(src.osPath, listfile.Input{Encoding: r.encoding, Algorithm: r.algorithm}) {
-		if hintsAtDigests(file) {
-			r.add(place{source: src.name}, Warning, "not-a-list", "despite its name, the file has no entry that rollcall can read: check it alone to see why")
+	if !certain {
+		switch likeness, cause := sniff(src.osPath, listfile.Input{Encoding: r.encoding, Algorithm: r.algorithm}); likeness {
+		case listfile.Unlike:
+			return false
+		case listfile.Doubtful:
+			r.add(place{source: src.name}, Warning, "not-a-list", "the file was not taken for a checksum list: %v; if it is one, check it alone", cause)
+			return false
+		case listfile.Unreadable:
+			r.add(place{source: src.name}, Incomplete, "unreadable", "this looks like a checksum list, but nothing in it was checked: %v. "+
+				"Get it in a form that rollcall reads, such as md5sum's or a CSV; if it is no list, move it away or check each list by name", cause)
+			return true
 		}
-		return false
 	}
-	start := len(r.Entries)
-	if _, err := r.parse(src); err != nil {
+	list, err := r.parse(src)
+	if err != nil {
 		r.add(place{source: src.name}, Incomplete, "unreadable", "%v", err)
-	} else if len(r.Entries) == start {
+	} else if len(r.Entries) == list.start {
 		r.add(place{source: src.name}, Incomplete, "empty-list", "the list has no entries")
 	}
-	r.locate(src, start)
+	r.locate(src, list)
 	return true
 }

@@ -14,6 +14,9 @@ import (
 const (
 	first  = "roll/new.tif"
 	second = "roll/é (2), b.tif"
+
+	rule        = "==================================================\n"
+	droidHeader = "ID,PARENT_ID,URI,FILE_PATH,NAME,SIZE,TYPE,MD5_HASH,FORMAT_COUNT,PUID\n"
 )
 
 // forms lists the files first and second, written as @1 and @2, or \1 and \2 with backslashes.
@@ -43,6 +46,19 @@ var forms = []struct{ kind, file, text string }{
 	{"spreadsheet", "list.tsv", "Name\tPath\tPrüfsumme\nnew.tif\t@1\tsha1:{sha1:a}\né (2), b.tif\t@2\t{sha1:b}\n"},
 	{"spreadsheet", "list.csv", "path;md5\n@1;{md5:a}\npath;md5\nsha1;file\n{sha1:b};@2\n"},
 	{"spreadsheet", "list.csv", "@1,{md5:a}\n{md5:b},1,\"@2\"\n"},
+	{"md5deep list", "list.txt", "         1  {md5:a}  @1\n9999999999  {md5:b} 2024:01:02:03:04:05 *@2\n"},
+	{"list of names and digests", "list.txt", "@1 {md5:a}\n@2: {sha1:b}\n"},
+	{"list of names and digests", "list.txt", "@1  {crc32:a}  {md5:a}  {sha256:a}\n@2  {crc32:b}  {md5:b}  {sha256:b}\n"},
+	{"spreadsheet", "list.csv", "URI,MD5\nfile:///E:/roll/,\nfile:///E:/roll/new.tif,{md5:a}\nfile:/E:/roll/%C3%A9%20(2)%2C%20b.tif,{md5:b}\n"},
+	{"spreadsheet", "list.csv", "Master file;MD5;Access file;Access MD5\n@1;{md5:a};@2;{md5:b}\nTotal;;;\n"},
+	{"spreadsheet", "list.csv", "Reel;File;MD5\nroll;new.tif;{md5:a}\n;é (2), b.tif;{md5:b}\n"},
+	{"FTK Imager list", "list.csv", "MD5,SHA1,FileNames\n\"{md5:a}\",\"{sha1:a}\",\"d.E01\\NONAME [NTFS]\\[root]\\\\1\"\n\"{md5:b}\",\"{sha1:b}\",\"d.E01\\NONAME [NTFS]\\[root]\\\\2\"\n"},
+	{"HashMyFiles list", "list.txt", rule + "Filename          : new.tif\nMD5               : {md5:a}\nSHA1              : \nCRC32             : 3904355907\nFull Path         : E:\\\\1\n" +
+		"Entry Modified Time: 1/2/2024 10:00:00\n" + rule + "\n" + rule + "Filename          : é (2), b.tif\nSHA-256           : {sha256:b}\nFull Path         : E:\\\\2\n" + rule},
+	{"HashMyFiles list", "list.csv", "Filename\tMD5\tCRC32\tFull Path\tFile Size\tIdentical\nnew.tif\t{md5:a}\t3904355907\tE:\\\\1\t1\t\né (2), b.tif\t{md5:b}\t1908338681\tE:\\\\2\t1\t\n"},
+	{"spreadsheet", "list.csv", "new.tif,{md5:a},{sha1:a},{crc32:a},,E:\\\\1,1/2/2024 10:00:00,1,,tif,A\n\"é (2), b.tif\",{md5:b},{sha1:b},{crc32:b},,\"E:\\\\2\",1/2/2024 10:00:00,1,,tif,A\n"},
+	{"DROID profile", "list.csv", droidHeader + "2,0,file:/E:/roll/,E:\\roll,roll,,Folder,,,\n3,2,file:/E:/roll/new.tif,E:\\\\1,new.tif,1,File,{md5:a},2,fmt/1,fmt/2\n" +
+		"4,2,\"file:/E:/roll/é%20(2),%20b.tif\",,,1,File,{md5:b},2,fmt/1\n4,2,\"file:/E:/roll/é%20(2),%20b.tif\",,,1,File,{md5:b},2,fmt/2\n"},
 	{"ASC MHL", "ascmhl/0001.mhl", `<?xml version="1.0" encoding="UTF-8"?>
 <hashlist version="2.0" xmlns="urn:ASC:MHL:v2.0"><hashes>
 <hash><path size="1">@1</path><md5 action="original">{md5:a}</md5></hash>
@@ -92,6 +108,8 @@ func TestListsThatOtherToolsWrite(t *testing.T) {
 		{"md5sum", breaks}, {"sha256sum -b", breaks}, {"sha1sum --tag", breaks}, {"sha512sum -z", breaks},
 		{"openssl dgst -sha256", plain}, {"openssl dgst -md5 -r", plain}, {"b3sum", plain[:5]},
 		{"hashdeep", plain}, {"hashdeep -l -c sha1", plain}, {"rhash --bsd --md5 --sha256", plain[1:4]}, {"rhash --sfv", plain[1:4]},
+		{"md5deep -z", plain}, {"md5deep -zlkt", plain[1:]}, {"sha256deep -zl", plain}, {"md5deep -zlc", plain[1:4]},
+		{"rhash --md5 --sha1", plain[1:4]}, {"rhash --sfv -C --sha256", plain[1:4]}, {"rhash --md5 --sha256 --sha3-256 --blake2s", plain[1:4]},
 	} {
 		t.Run(c.command, func(t *testing.T) {
 			contents, want := files{}, []string{}
@@ -151,7 +169,8 @@ func TestUnusableListsNameTheCause(t *testing.T) {
 	}{
 		{file: "list.md5", text: "; only a comment\n", want: "no entries"},
 		{file: "list.csv", text: "path,size\na.tif,1\n", want: "a digest column"},
-		{file: "list.xlsx", text: "PK\x03\x04", want: "save it as CSV"},
+		{file: "list.xlsx", text: "PK\x03\x04", want: "cut short"},
+		{file: "list.xlsx", text: "\xd0\xcf\x11\xe0", want: "password"},
 		{file: "list.xml", text: "<?xml version='1.0'?><mets/>", want: "not a Media Hash List"},
 		{file: "list.txt", text: strings.Repeat("prose\n", 2000), want: "not a checksum list"},
 		{file: "list.txt", text: "{md5:a}\n", want: "no name"},

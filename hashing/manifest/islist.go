@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/listfile"
+	"github.com/rollcall-archive/rollcall/internal/litter"
 	"github.com/rollcall-archive/rollcall/internal/textfile"
 )
 
@@ -17,47 +18,50 @@ import (
 // directly in that folder. Images, XML and the texts of a roll are judged by name, unopened.
 func IsList(path string, atTop bool) bool {
 	certain, possible := classify(filepath.Base(path), atTop)
-	return certain || possible && holdsList(path, listfile.Input{})
+	if certain || !possible {
+		return certain
+	}
+	likeness, _ := sniff(path, listfile.Input{})
+	return likeness >= listfile.Unreadable
 }
 
-// holdsList tries a file whose name allows that it is a list. One that cannot be opened may be.
-func holdsList(osPath string, in listfile.Input) bool {
+// sniff tries a file whose name allows that it is a list. One that cannot be opened may be.
+func sniff(osPath string, in listfile.Input) (listfile.Likeness, error) {
 	f, err := textfile.Open(osPath)
 	if err != nil {
-		return isUnreadable(err)
+		return listfile.Unreadable, err
 	}
 	defer f.Close()
 	in.Name = filepath.Base(osPath)
-	found, err := listfile.Sniff(f, in)
-	return found || isUnreadable(err)
+	return listfile.Sniff(f, in)
 }
 
-// classify judges a file by its name. Below the top folder, text is tried only if its name
-// hints at digests, for a roll may have an OCR text for each frame.
+var (
+	textExtensions = []string{"", ".txt", ".csv", ".tsv", ".tab", ".lst", ".log"}
+	// otherExtensions are of forms that rollcall cannot read, but in which lists are sent.
+	otherExtensions = []string{".json", ".xml", ".html", ".htm", ".yaml", ".yml", ".pdf", ".doc", ".docx", ".rtf", ".zip", ".gz", ".out", ".dat"}
+)
+
+// classify judges a file by its name. Below the top folder, a text or a workbook is tried only if
+// its name hints at a list, for a roll may have an OCR text for each frame.
 func classify(name string, atTop bool) (certain, possible bool) {
-	if strings.HasPrefix(name, "._") {
-		return false, false // macOS's resource fork of a list
+	if litter.Is(name) || strings.HasPrefix(name, "~$") { // the second is Excel's lock file
+		return false, false
 	}
 	lower := strings.ToLower(name)
 	if isListExtension(strings.TrimSuffix(lower, ".txt")) {
 		return true, true
 	}
 	extension := filepath.Ext(lower)
-	if !slices.Contains([]string{"", ".txt", ".csv", ".tsv", ".lst", ".log"}, extension) {
-		return false, false
+	isText := slices.Contains(textExtensions, extension)
+	if !isText && !listfile.IsWorkbookName(name) {
+		return false, slices.Contains(otherExtensions, extension) && listfile.NamePromise(name) == listfile.Promised
 	}
 	stem := strings.TrimSuffix(lower, extension)
-	namesAlgorithm := len(listfile.ByFileName(stem)) > 0
-	if isListStem(stem) || namesAlgorithm && strings.HasSuffix(strings.TrimSuffix(stem, "s"), "sum") {
+	if isText && (isListStem(stem) || len(listfile.ByFileName(stem)) > 0 && strings.HasSuffix(strings.TrimSuffix(stem, "s"), "sum")) {
 		return true, true
 	}
-	return false, atTop || hintsAtDigests(stem) || strings.Contains(stem, "manifest")
-}
-
-func hintsAtDigests(name string) bool {
-	return len(listfile.ByFileName(name)) > 0 || slices.ContainsFunc([]string{"checksum", "sums", "hash", "digest", "fixity"}, func(hint string) bool {
-		return strings.Contains(strings.ToLower(name), hint)
-	})
+	return false, atTop || listfile.NamePromise(name) >= listfile.Hint
 }
 
 func isListStem(stem string) bool {

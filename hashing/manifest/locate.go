@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"cmp"
 	"path"
 	"strings"
 	"unicode/utf8"
@@ -9,17 +10,23 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/textfile"
 )
 
-// locate finds on disk the entries from index start on, which come from one list file.
+// locate finds on disk the entries of the list file that was parsed last.
 // An entry that cannot safely be tied to one path is dropped, and reported as a problem.
-func (r *reader) locate(src source, start int) {
-	entries := r.Entries[start:]
+func (r *reader) locate(src source, list parsed) {
+	entries := r.Entries[list.start:]
 	if len(entries) == 1 && isNameless(entries[0]) && r.files.Exact(src.base+entries[0].Name).Kind != tree.File {
 		if !r.nameSidecar(src, &entries[0]) {
 			entries = nil
 		}
 	}
+	r.followRenames(src, entries)
+	src.base = r.chooseBase(src, entries)
 	a := r.chooseAnchor(src, entries)
-	r.Entries = r.Entries[:start]
+	r.reportUndigested(src, a, list.undigested)
+	if a.relative == "" && !isSidecar(src, entries) {
+		entries = r.supplyFolders(src, entries, list.rolls)
+	}
+	r.Entries = r.Entries[:list.start]
 	for _, e := range entries {
 		if !r.locateEntry(src, a, &e) {
 			continue
@@ -35,20 +42,36 @@ func (r *reader) locate(src source, start int) {
 	}
 }
 
+// sought returns the name to look for. Until an entry is located, its Path is set only by a
+// recorded rename, or by the folder that was supplied for it.
+func (e *Entry) sought() string { return cmp.Or(e.Path, e.Name) }
+
+// reportUndigested reports the rows without a digest, other than those that name a folder.
+func (r *reader) reportUndigested(src source, a anchor, rows []undigestedRow) {
+	for _, row := range rows {
+		// A name within it is looked for, since the row may be for the very folder that is dropped.
+		inside, ok := a.apply(src.base, path.Join(slashed(row.name), "x"))
+		kind := r.files.Find(strings.TrimSuffix(inside[:max(0, len(inside)-1)], "/")).Kind
+		if !ok || kind != tree.Folder && (kind != tree.Absent || !r.namesRoll(src.base, row.name)) {
+			r.addFault(src, row.fault)
+		}
+	}
+}
+
 func (r *reader) locateEntry(src source, a anchor, e *Entry) bool {
 	if e.Name == "" {
 		r.add(e.place(), Incomplete, "unparsed-line", "the digest has no name after it")
 		return false
 	}
 	// Outside Windows a backslash can be part of a name.
-	if strings.Contains(e.Name, `\`) {
-		if literal, ok := a.apply(src.base, path.Clean(e.Name)); ok {
+	if strings.Contains(e.sought(), `\`) {
+		if literal, ok := a.apply(src.base, path.Clean(e.sought())); ok {
 			if m := r.files.Exact(literal); m.Kind == tree.File {
 				return r.accept(e, literal, m)
 			}
 		}
 	}
-	name, ok := a.apply(src.base, slashed(e.Name))
+	name, ok := a.apply(src.base, slashed(e.sought()))
 	if !ok {
 		r.add(e.place(), Incomplete, "unsafe-path", "%q is outside %s, and was not read: if the list is for another folder, name it with --root", e.Name, r.Root)
 		return false
@@ -56,7 +79,7 @@ func (r *reader) locateEntry(src source, a anchor, e *Entry) bool {
 	m, codePage := r.search(name)
 	if m == (tree.Match{}) && !utf8.ValidString(e.Name) {
 		// In a double-byte code page, what looks like a backslash may be half a character.
-		m, codePage = r.searchCodePages(e.Name, func(text string) (string, bool) { return a.apply(src.base, slashed(text)) })
+		m, codePage = r.searchCodePages(e.sought(), func(text string) (string, bool) { return a.apply(src.base, slashed(text)) })
 	}
 	if codePage != "" && m.Kind == tree.File {
 		r.add(e.place(), Warning, "guessed-encoding", "%q is not UTF-8; read as %s, it is %q (--encoding settles this)", e.Name, codePage, m.Path)

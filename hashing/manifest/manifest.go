@@ -43,8 +43,10 @@ type List struct {
 	// scope is the folder that the list speaks for, with a final slash unless it is Root.
 	scope string
 	// bags holds the folder of each bag, in the same form.
-	bags    []string
-	sidecar bool
+	bags []string
+	// listFolders are those that describe files elsewhere, such as ascmhl/, in the same form.
+	listFolders []string
+	sidecar     bool
 }
 
 // Entry is one file that a list expects.
@@ -54,7 +56,7 @@ type Entry struct {
 	Source string
 	Line   int
 	// Path is slash-separated and relative to Root: the bytes on disk when Found, or else
-	// the listed name, cleaned.
+	// where the list expects the file.
 	Path string
 	// Found says that Path is a regular file, reached through no symbolic link.
 	Found bool
@@ -62,6 +64,8 @@ type Entry struct {
 	// stops at the name without a line ending.
 	loose, unfinished bool
 	looseness         tree.Looseness
+	// roll is an index into the rolls of its list file.
+	roll uint32
 	// Size is -1 unless listed.
 	Size int64
 
@@ -82,8 +86,8 @@ func (l *List) Lookup(path string) (Entry, bool) {
 func (l *List) Lone() bool { return l.sidecar }
 
 // Covers reports whether a file at this path is one that the list should have listed. The
-// list itself, sidecars and a bag's tag files are not, and a lone sidecar speaks only for
-// its own file.
+// list itself, sidecars, a bag's tag files and what lies in ascmhl/ or Archivematica's metadata/
+// are not, and a lone sidecar speaks only for its own file.
 func (l *List) Covers(name string) bool {
 	if _, isSource := slices.BinarySearch(l.Sources, name); isSource || !strings.HasPrefix(name, l.scope) {
 		return false
@@ -92,6 +96,9 @@ func (l *List) Covers(name string) bool {
 		if inBag, ok := strings.CutPrefix(name, bag); ok {
 			return strings.HasPrefix(inBag, payloadFolder+"/")
 		}
+	}
+	if slices.ContainsFunc(l.listFolders, func(dir string) bool { return strings.HasPrefix(name, dir) }) {
+		return false
 	}
 	if l.sidecar {
 		_, listed := l.Lookup(name)

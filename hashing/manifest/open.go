@@ -27,8 +27,11 @@ type reader struct {
 	// bagChecks wait for the entries to be merged.
 	bagChecks    []*bag
 	bagManifests map[string]*bagManifest // by source
-	strings      arena
-	scratch      []byte
+	// indexes and renames are made when first needed, by folder.
+	indexes map[string]*folderIndex
+	renames map[string][]generation
+	strings arena
+	scratch []byte
 }
 
 // Open reads a list file, a sidecar, a bag, or every list and sidecar under a plain folder,
@@ -46,7 +49,7 @@ func Open(path string, opts Options) (*List, error) {
 			isFolder = IsBag(home) && (opts.Root == "" || realPath(opts.Root) == realPath(home))
 		}
 	}
-	if filepath.Base(realPath(home)) == "ascmhl" && !isFolder {
+	if !isFolder && describesFolderAbove(path, opts) {
 		home = filepath.Join(home, "..")
 	}
 	r, err := newReader(cmp.Or(opts.Root, home), opts)
@@ -76,6 +79,7 @@ func newReader(root string, opts Options) (*reader, error) {
 	r := &reader{
 		List:     List{Root: root, digestGroups: &digestGroups{numbers: map[digestGroup]int{}}},
 		encoding: opts.Encoding, files: tree.New(root), realRoot: realPath(root), bagManifests: map[string]*bagManifest{},
+		indexes: map[string]*folderIndex{}, renames: map[string][]generation{},
 	}
 	if opts.Algorithm != "" {
 		if r.algorithm, _ = listfile.Named(opts.Algorithm); r.algorithm.Candidates == 0 {
@@ -121,7 +125,7 @@ func (r *reader) finish(path string) (*List, error) {
 	list.Problems = r.sorted(path)
 	slices.Sort(list.Sources)
 	if slices.ContainsFunc(list.Entries, func(e Entry) bool { return e.Algorithms() != 0 }) ||
-		slices.ContainsFunc(list.Problems, func(p Problem) bool { return p.Level == Invalid }) {
+		slices.ContainsFunc(list.Problems, func(p Problem) bool { return p.Level == Invalid || p.Code == "ambiguous-name" }) {
 		return &list, nil
 	}
 	if unknown != "" {

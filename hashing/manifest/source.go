@@ -29,23 +29,39 @@ type source struct {
 	family string
 }
 
+// parsed is what a list file gave besides its entries.
+type parsed struct {
+	kind string
+	// start is the index of its first entry.
+	start int
+	// rolls is indexed by Entry.roll.
+	rolls      []listfile.Roll
+	undigested []undigestedRow
+}
+
+// undigestedRow is a row whose fault stands unless it names a folder.
+type undigestedRow struct {
+	name  string
+	fault listfile.Fault
+}
+
 func (r *reader) readLoneFile(file string) error {
 	src := source{osPath: file, name: file}
 	own, inside := r.inRoot(filepath.Dir(file))
 	if inside {
 		src.name, src.inside = own+filepath.Base(file), true
 	}
-	kind, err := r.parse(src)
+	list, err := r.parse(src)
 	if err != nil {
 		return err
 	}
-	if r.Kind, r.sidecar = kind, isSidecar(src, r.Entries); r.sidecar {
+	if r.Kind, r.sidecar = list.kind, isSidecar(src, r.Entries); r.sidecar {
 		r.Kind = "sidecar"
 		if !strings.ContainsAny(strings.TrimPrefix(r.Entries[0].Name, "./"), `/\`) {
 			src.base = own
 		}
 	}
-	r.locate(src, 0)
+	r.locate(src, list)
 	if len(r.Entries) > 0 && !r.sidecar && !slices.ContainsFunc(r.Entries, func(e Entry) bool { return e.Found }) {
 		r.add(place{source: src.name}, Warning, "nothing-found", "none of the listed files is under %s: if they are elsewhere, name their folder with --root", r.Root)
 	}
@@ -53,31 +69,33 @@ func (r *reader) readLoneFile(file string) error {
 }
 
 // parse appends a list file's entries, with their names not yet looked for.
-func (r *reader) parse(src source) (kind string, err error) {
+func (r *reader) parse(src source) (parsed, error) {
+	list := parsed{start: len(r.Entries), rolls: []listfile.Roll{{}}}
 	f, err := textfile.Open(src.osPath)
 	if err != nil {
-		return "", err
+		return list, err
 	}
 	defer f.Close()
 	r.reserve(f)
-	start := len(r.Entries)
-	kind, err = listfile.Parse(f, listfile.Input{
+	rollNumbers := map[listfile.Roll]uint32{{}: 0}
+	list.kind, err = listfile.ParseFile(f, listfile.Input{
 		Name: filepath.Base(src.osPath), Encoding: r.encoding, Algorithm: r.algorithm,
-		Record: func(record listfile.Record) { r.Entries = append(r.Entries, r.newEntry(src, record)) },
-		Fault: func(fault listfile.Fault) {
-			at := place{src.name, fault.Line}
-			switch fault.Kind {
-			case listfile.Unparsed:
-				r.add(at, Incomplete, "unparsed-line", "%s", fault.Message)
-			case listfile.Truncated:
-				r.add(at, Incomplete, "truncated-list", "%s", fault.Message)
-			case listfile.CommentedOut:
-				r.add(at, Warning, "commented-out", "%s", fault.Message)
+		Record: func(record listfile.Record) {
+			e := r.newEntry(src, record)
+			var known bool
+			if e.roll, known = rollNumbers[record.Roll]; !known {
+				e.roll = uint32(len(list.rolls))
+				list.rolls, rollNumbers[record.Roll] = append(list.rolls, record.Roll), e.roll
 			}
+			r.Entries = append(r.Entries, e)
+		},
+		Fault: func(fault listfile.Fault) { r.addFault(src, fault) },
+		UnlessFolder: func(name string, fault listfile.Fault) {
+			list.undigested = append(list.undigested, undigestedRow{name, fault})
 		},
 	})
-	if err != nil && len(r.Entries) == start {
-		return "", fmt.Errorf("%s: %w", src.osPath, err)
+	if err != nil && len(r.Entries) == list.start {
+		return list, fmt.Errorf("%s: %w", src.osPath, err)
 	}
 	if err != nil {
 		r.add(place{source: src.name}, Incomplete, "truncated-list", "the list could not be read to its end: %v", err)
@@ -85,7 +103,18 @@ func (r *reader) parse(src source) (kind string, err error) {
 	if src.inside {
 		r.Sources = append(r.Sources, src.name)
 	}
-	return kind, nil
+	return list, nil
+}
+
+func (r *reader) addFault(src source, fault listfile.Fault) {
+	kind := [...]problemKind{
+		listfile.Unparsed:     {"unparsed-line", Incomplete},
+		listfile.Truncated:    {"truncated-list", Incomplete},
+		listfile.CommentedOut: {"commented-out", Warning},
+		listfile.NotAFile:     {"not-a-file", Warning},
+		listfile.WrongTotal:   {"wrong-total", Warning},
+	}[fault.Kind]
+	r.add(place{src.name, fault.Line}, kind.level, kind.code, "%s", fault.Message)
 }
 
 func (r *reader) newEntry(src source, record listfile.Record) Entry {

@@ -41,7 +41,7 @@ func (p *parser) comment(text string) bool {
 	}
 	// In these forms the name comes first, and it may start with such a character.
 	spaced := len(trimmed) > 1 && trimmed[1] == ' '
-	if !spaced && (p.headlessRow(text) || trimmed[0] == '#' && p.expectsCRC() && p.sfvLine(text)) {
+	if !spaced && (p.headlessRow(text) || trimmed[0] == '#' && (p.expectsCRC() && p.sfvLine(text) || p.nameFirstLine(text))) {
 		return true
 	}
 	if strings.HasPrefix(body, "UTF8: ") {

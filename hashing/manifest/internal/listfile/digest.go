@@ -3,6 +3,8 @@ package listfile
 import (
 	"fmt"
 	"strings"
+
+	"github.com/rollcall-archive/rollcall/hashing"
 )
 
 // Digest is one digest as listed.
@@ -45,6 +47,16 @@ func (p *parser) unlabelled(text string) (Digest, error) {
 		}
 	}
 	return NewDigest(guess, text)
+}
+
+// presumed is unlabelled for a form in which the length is proof enough of MD5 and SHA-1: the
+// tools for their rivals of the same length, such as xxhsum, write only GNU's and BSD's forms.
+func (p *parser) presumed(text string) (Digest, error) {
+	digest, err := p.unlabelled(text)
+	if c := digest.Method.Candidates; c == hashing.SetOf(hashing.MD5) || c == hashing.SetOf(hashing.SHA1) {
+		digest.Method.Stated = true
+	}
+	return digest, err
 }
 
 // onlyFit returns the one hinted algorithm that can give a digest of this length.

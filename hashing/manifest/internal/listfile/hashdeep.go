@@ -3,6 +3,7 @@ package listfile
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -54,4 +55,31 @@ func (p *parser) hashdeepHeader(header string) {
 		method, _ := Named(label)
 		p.hashdeep = append(p.hashdeep, method)
 	}
+}
+
+// sizedLine matches md5deep -z, with or without the time that -t adds.
+var sizedLine = regexp.MustCompile(`^( *(\d{1,19}))  ([0-9A-Fa-f]{32,})(?: \d{4}(?::\d\d){5})? [ *](.+)$`)
+
+func (p *parser) md5deepLine(text string) bool {
+	// md5deep pads a size to ten places, and gives that of any larger file as ten nines.
+	const width, tooLarge = 10, "9999999999"
+	if hexPrefix(text) >= minDigestDigits {
+		return false // the common case, without the cost of the pattern
+	}
+	parts := sizedLine.FindStringSubmatch(text)
+	if parts == nil {
+		return false
+	}
+	digest, err := p.presumed(parts[3])
+	if err != nil {
+		p.unparsed(p.lines.Line(), err)
+		return true
+	}
+	record := Record{Line: p.lines.Line(), Name: parts[4], Size: -1, Digests: []Digest{digest}}
+	// A number of another width may only count the lines.
+	if size, err := strconv.ParseInt(parts[2], 10, 64); err == nil && len(parts[1]) >= width && parts[2] != tooLarge {
+		record.Size = size
+	}
+	p.emitRecord("md5deep list", record)
+	return true
 }

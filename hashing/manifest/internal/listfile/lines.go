@@ -81,6 +81,11 @@ func isLabel(s string) bool {
 	})
 }
 
+func hasExtension(name string) bool {
+	dot := strings.LastIndexByte(name, '.')
+	return dot >= 0 && isLabel(name[dot+1:]) && !strings.Contains(name[dot:], "/")
+}
+
 func (p *parser) emitNamed(kind, name string, escaped bool, digest Digest, err error) {
 	if escaped && err == nil {
 		name, err = unescape(name)
@@ -119,8 +124,7 @@ func (p *parser) sfvLine(text string) bool {
 		return false
 	}
 	name := strings.TrimRight(text[:split], " \t")
-	dot := strings.LastIndexByte(name, '.')
-	if strings.HasSuffix(name, "=") || !p.expectsCRC() && (dot < 0 || !isLabel(name[dot+1:])) {
+	if strings.HasSuffix(name, "=") || !p.expectsCRC() && !hasExtension(name) {
 		return false
 	}
 	digest, err := p.unlabelled(text[split+1:])

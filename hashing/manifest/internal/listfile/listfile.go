@@ -7,9 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"os"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/textfile"
+	"github.com/rollcall-archive/rollcall/internal/workbook"
 )
 
 // Record is one file as listed. Its Digests are valid only during the call that passes it.
@@ -21,6 +24,9 @@ type Record struct {
 	Digests []Digest
 	// Unfinished is set on a last line without an ending, whose name may have been cut.
 	Unfinished bool
+	Roll       Roll
+
+	form string
 }
 
 // Fault is a line that gave no record, or a flaw of the whole list.
@@ -33,14 +39,16 @@ type Fault struct {
 // FaultKind tells faults apart.
 type FaultKind uint8
 
-// The kinds of fault. Only CommentedOut leaves the list whole.
+// The kinds of fault. Only Unparsed and Truncated mean that something listed goes unchecked.
 const (
 	Unparsed FaultKind = iota
 	Truncated
 	CommentedOut
+	NotAFile
+	WrongTotal
 )
 
-// Input is a list to parse, and where its contents go.
+// Input is a list to parse, and where its contents go. Any of the functions may be nil.
 type Input struct {
 	// Name is the file's base name, which may tell the algorithm.
 	Name     string
@@ -49,9 +57,13 @@ type Input struct {
 	Algorithm Method
 	Record    func(Record)
 	Fault     func(Fault)
+	// UnlessFolder takes the fault of a row without a digest, which is none if it names a folder.
+	UnlessFolder func(name string, fault Fault)
+	// Rename takes a file or folder that a Media Hash List records as renamed.
+	Rename func(from, to string)
 
-	// done, if set, ends the reading early.
-	done func() bool
+	// trial is how Sniff follows the reading, and ends it early.
+	trial *trial
 }
 
 // maxPreamble is how many lines that mean nothing may precede the first entry.
@@ -75,35 +87,80 @@ type parser struct {
 	// afterHeading is the line below the last unparsed one that ends in a colon.
 	afterHeading int
 
+	// worksheet is the name of the one being read, in a workbook.
+	worksheet string
+
 	table    *table
+	notFiles notFiles
+	report   report
 	hashdeep []Method
 	block    block
 	vendor   vendorNotes
 }
 
-// Parse reads a whole list and returns the name of its form.
+// ParseFile reads a whole list, which may be a workbook, and returns the name of its form.
+func ParseFile(f *os.File, in Input) (string, error) {
+	if workbook.IsZIP(f) {
+		return parseWorkbook(f, in.withDefaults())
+	}
+	return Parse(io.NewSectionReader(f, 0, math.MaxInt64), in)
+}
+
+// Parse reads a whole list that is text, and returns the name of its form.
 func Parse(r io.Reader, in Input) (string, error) {
 	lines, err := textfile.NewScanner(r, in.Encoding)
 	if err != nil {
 		return "", err
 	}
+	p := newParser(lines, in.withDefaults())
+	kind, err := p.parse()
+	if !errors.Is(err, ErrNotAList) {
+		p.reportPreamble()
+	}
+	return kind, err
+}
+
+func (in Input) withDefaults() Input {
+	if in.Record == nil {
+		in.Record = func(Record) {}
+	}
+	if in.Fault == nil {
+		in.Fault = func(Fault) {}
+	}
+	if in.UnlessFolder == nil {
+		in.UnlessFolder = func(_ string, fault Fault) { in.Fault(fault) }
+	}
+	if in.Rename == nil {
+		in.Rename = func(_, _ string) {}
+	}
+	in.trial = cmp.Or(in.trial, &trial{})
+	return in
+}
+
+func newParser(lines *textfile.Scanner, in Input) *parser {
 	p := &parser{Input: in, lines: lines, nameHints: ByFileName(in.Name)}
 	if in.Algorithm.Stated {
 		p.userHints = []Method{in.Algorithm}
 	}
-	for (in.done == nil || !in.done()) && lines.Scan() {
-		if lines.Line() == 1 && isXML(lines.Text()) {
+	return p
+}
+
+// parse leaves the preamble of a text without entries to its caller.
+func (p *parser) parse() (string, error) {
+	for !p.trial.done() && p.lines.Scan() {
+		if p.lines.Line() == 1 && isXML(p.lines.Text()) {
 			return "ASC MHL", p.parseMHL()
 		}
-		p.parseLine(lines.Text())
+		p.parseLine(p.lines.Text())
 		if len(p.preamble) > maxPreamble {
 			return "", fmt.Errorf("%w: its first %d lines hold no entry", ErrNotAList, maxPreamble)
 		}
 	}
 	p.endBlock()
-	p.reportPreamble()
+	p.endReport(false)
+	p.reportNotFiles()
 	p.checkFooter()
-	return cmp.Or(p.vendor.tool, p.kind), lines.Err()
+	return cmp.Or(p.vendor.tool, p.kind), p.lines.Err()
 }
 
 func (p *parser) parseLine(text string) {
@@ -115,10 +172,10 @@ func (p *parser) parseLine(text string) {
 		return
 	}
 	// Rows go first, because a name in a table may start like a comment.
-	if p.hashdeepLine(text) || p.tableRow(text) || p.comment(text) ||
-		p.sfvLine(text) || p.gnuLine(text) || p.taggedLine(text) ||
+	if p.reportLine(text) || p.hashdeepLine(text) || p.tableRow(text) || p.comment(text) ||
+		p.md5deepLine(text) || p.sfvLine(text) || p.gnuLine(text) || p.taggedLine(text) ||
 		p.startBlock(text) || p.powerShellRow(text) || p.bareDigest(text) ||
-		p.headlessRow(text) || p.tableHeader(text) || isDecoration(text) {
+		p.headlessRow(text) || p.nameFirstLine(text) || p.tableHeader(text) || isDecoration(text) {
 		return
 	}
 	fault := Fault{Line: p.lines.Line(), Message: "the line is not a digest with a name: " + excerpt(text)}
@@ -146,14 +203,15 @@ func (p *parser) emit(kind string, line int, name string, digest Digest, err err
 }
 
 func (p *parser) emitRecord(kind string, r Record) {
-	if strings.Contains(r.Name, "\x00") {
+	if r.Name = fromAddress(r.Name); strings.Contains(r.Name, "\x00") {
 		p.unparsed(r.Line, errors.New("the name holds a zero byte"))
 		return
 	}
 	p.reportPreamble()
 	p.kind = cmp.Or(p.kind, kind)
 	p.records++
-	r.Unfinished = !p.lines.Ended()
+	r.Unfinished, r.Roll.Name = !p.lines.Ended(), cmp.Or(r.Roll.Name, p.worksheet)
+	r.form = kind
 	p.Record(r)
 }
 

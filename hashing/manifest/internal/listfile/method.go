@@ -19,6 +19,8 @@ type Method struct {
 	Label string
 	// Digits is the length of a digest in hexadecimal, or 0 when it varies.
 	Digits int
+	// Place counts from 1 along a line with several digests that have no label, or is 0.
+	Place int
 }
 
 // Stated returns the method of a digest known to be of algorithm a.

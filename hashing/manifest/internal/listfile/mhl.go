@@ -20,9 +20,10 @@ type mhlHash struct {
 		Name string `xml:",chardata"`
 		Size string `xml:"size,attr"`
 	} `xml:"path"`
-	File   string `xml:"file"`
-	Size   string `xml:"size"`
-	Others []struct {
+	Previous string `xml:"previousPath"`
+	File     string `xml:"file"`
+	Size     string `xml:"size"`
+	Others   []struct {
 		XMLName xml.Name
 		Action  string `xml:"action,attr"`
 		Value   string `xml:",chardata"`
@@ -44,10 +45,10 @@ func (p *parser) parseMHL() error {
 			if inList = inList || element.Name.Local == "hashlist"; !inList {
 				return fmt.Errorf("%w: it is XML, but not a Media Hash List", ErrNotAList)
 			}
-			if element.Name.Local == "hash" {
+			if isFolder := element.Name.Local == "directoryhash"; isFolder || element.Name.Local == "hash" {
 				var hash mhlHash
 				if err = decoder.DecodeElement(&hash, &element); err == nil {
-					p.mhlRecord(line, hash)
+					p.mhlRecord(line, hash, isFolder)
 				}
 			}
 		}
@@ -60,7 +61,13 @@ func (p *parser) parseMHL() error {
 	}
 }
 
-func (p *parser) mhlRecord(line int, hash mhlHash) {
+func (p *parser) mhlRecord(line int, hash mhlHash, isFolder bool) {
+	if hash.Previous != "" && hash.Path.Name != "" {
+		p.Rename(hash.Previous, hash.Path.Name)
+	}
+	if isFolder {
+		return
+	}
 	record := Record{Line: line, Name: cmp.Or(hash.Path.Name, hash.File), Size: -1}
 	if size, err := strconv.ParseUint(cmp.Or(hash.Path.Size, hash.Size), 10, 63); err == nil {
 		record.Size = int64(size)

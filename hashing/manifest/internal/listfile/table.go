@@ -1,6 +1,7 @@
 package listfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,7 +19,7 @@ func (p *parser) tableHeader(text string) bool {
 			continue
 		}
 		if t := parseHeader(titles, delimiter); t != nil {
-			p.table = t
+			p.table, p.trial.hasHeader = t, true
 			p.acceptTitles()
 			return true
 		}
@@ -32,82 +33,182 @@ func (p *parser) acceptTitles() {
 	p.preamble, p.vendor.titles = nil, nil
 }
 
+// row is the cells of one row.
+type row []string
+
+func (r row) cell(column int) string {
+	if column < 0 || column >= len(r) {
+		return ""
+	}
+	return r[column]
+}
+
 // tableRow reads a line below a header.
 func (p *parser) tableRow(text string) bool {
 	t, line := p.table, p.lines.Line()
-	if t == nil || !strings.ContainsRune(text, t.delimiter) && text[0] != '"' {
+	if t == nil {
 		return false
 	}
+	if !strings.ContainsRune(text, t.delimiter) && text[0] != '"' {
+		return isTotalLabel(text) && !holdsDigest(text)
+	}
 	cells, err := p.lines.Cells(t.delimiter)
-	if err != nil {
-		p.unparsed(line, err)
-		return true
-	}
-	if slices.Equal(cells, t.titles) {
-		return true
-	}
-	record, err := p.tableRecord(cells)
 	if err == nil {
-		record.Line = line
-		kind := "spreadsheet"
-		if slices.Equal(t.titles, []string{"Algorithm", "Hash", "Path"}) {
-			kind = "PowerShell CSV"
-		}
-		p.emitRecord(kind, record)
+		err = p.checkCells(cells)
+	}
+	if err == nil && (slices.Equal(cells, t.titles) || p.folderRow(cells)) {
 		return true
 	}
-	isComment := strings.HasPrefix(text, "# ") && len(cells) != len(t.titles) && !holdsDigest(text)
-	if !isComment && (line != p.lines.Line() || !p.tableHeader(text)) {
+	if !slices.ContainsFunc(cells, holdsDigest) && !holdsDigest(text) {
+		isComment := strings.HasPrefix(text, "# ") && len(cells) != len(t.titles)
+		if !t.hasShortDigest(cells) && (isComment || line == p.lines.Line() && p.tableHeader(text) || err == nil && p.totalRow(line, cells)) {
+			return true
+		}
+	}
+	if err == nil {
+		err = p.emitRow(t, line, cells)
+	}
+	if err != nil {
 		p.unparsed(line, err)
 	}
 	return true
 }
 
-func (p *parser) tableRecord(cells []string) (Record, error) {
+// hasShortDigest reports whether a row has a CRC32 or the like, which holdsDigest does not see.
+func (t *table) hasShortDigest(row row) bool {
+	return slices.ContainsFunc(t.files[0].digests, func(d digestColumn) bool {
+		text := cleanDigestCell(row.cell(d.index))
+		return isHex(text) && len(text) >= 8 && (d.method.Digits == 0 || d.method.Digits == len(text))
+	})
+}
+
+func (p *parser) checkCells(row row) error {
 	t := p.table
-	for i, cell := range cells {
-		if i >= len(t.titles) && cell != "" {
-			return Record{}, fmt.Errorf("the row has more cells than the header: quote any name that holds %q", t.delimiter)
+	for i, cell := range row {
+		// DROID adds cells for each further format that a file may have.
+		if i >= len(t.titles) && cell != "" && t.tool != droid {
+			return fmt.Errorf("the row has more cells than the header: give each column a heading, and quote any name that holds %q", t.delimiter)
 		}
 		if strings.Contains(cell, "\n") && holdsDigest(cell) {
-			return Record{}, fmt.Errorf("a stray quotation mark has joined the rows up to line %d", p.lines.Line())
+			return fmt.Errorf("a stray quotation mark has joined the rows up to line %d", p.lines.Line())
 		}
 	}
-	cell := func(i int) string {
-		if i < 0 || i >= len(cells) {
-			return ""
+	return nil
+}
+
+// folderRow recognizes a row that says of itself that it is a folder. Any digest is not a file's.
+func (p *parser) folderRow(row row) bool {
+	t, f := p.table, p.table.files[0]
+	name, kind := row.cell(f.name), strings.ToLower(row.cell(t.itemType))
+	// In an archive's inventory, "folder" may be what a file is a scan of.
+	isFolder := strings.HasSuffix(name, "/") || strings.HasSuffix(name, `\`) ||
+		!hasExtension(name) && slices.Contains([]string{"folder", "file folder", "directory", "dir"}, kind)
+	if name == "" { // a heading for the rows below
+		name = cmp.Or(row.cell(f.folder), row.cell(t.roll))
+		isFolder = name != "" && (isFolder || strings.Join(row, "") == name && !hasExtension(name) && !hasTotalWord(name))
+	}
+	if !isFolder {
+		return false
+	}
+	t.lastRoll = strings.Clone(name)
+	return true
+}
+
+// emitRow passes on each file of a row, and returns what is wrong with the others.
+func (p *parser) emitRow(t *table, line int, row row) error {
+	// Merged cells, and people, give a roll or a folder only on its first row.
+	t.lastRoll = cmp.Or(row.cell(t.roll), t.folderOf(row), t.lastRoll)
+	roll := Roll{Name: t.lastRoll, Stated: row.cell(t.roll) != ""}
+	var failure error
+	blank := 0
+	for _, f := range t.files {
+		if len(t.files) > 1 && f.isBlank(row) {
+			blank++
+			continue
 		}
-		return cells[i]
+		failure = cmp.Or(failure, p.emitFile(t, f, row, Record{Line: line, Size: -1, Roll: roll}))
 	}
-	record := Record{Name: joinFolder(cell(t.folder), cell(t.name)), Size: -1, Digests: p.digests[:0]}
-	if record.Name == "" {
-		return record, errors.New("the row has no file name")
+	if blank == len(t.files) {
+		return errNoName
 	}
-	for _, column := range t.digests {
-		text := cleanDigestCell(cell(column.index))
+	t.totals.add(row.cell(t.files[0].anySize))
+	return failure
+}
+
+// folderOf returns a row's folder cell, unless that is a path that includes the name.
+func (t *table) folderOf(row row) string {
+	f := t.files[0]
+	if folder := row.cell(f.folder); t.roll < 0 && joinFolder(folder, row.cell(f.name)) != folder {
+		return folder
+	}
+	return ""
+}
+
+var errNoName = errors.New("the row has no file name")
+
+// isBlank reports whether a row leaves out one of its files, as for a frame without an access copy.
+func (f fileColumns) isBlank(row row) bool {
+	filled := func(column int) bool {
+		return !slices.Contains([]string{"", "-", "–", "n/a", "none"}, strings.ToLower(row.cell(column)))
+	}
+	return !filled(f.name) && !slices.ContainsFunc(f.digests, func(d digestColumn) bool { return filled(d.index) })
+}
+
+func (p *parser) emitFile(t *table, f fileColumns, row row, record Record) error {
+	name, isFile := t.toolName(row.cell(f.name))
+	if !isFile {
+		p.notFiles = notFiles{cmp.Or(p.notFiles.firstLine, record.Line), p.notFiles.rows + 1}
+		return nil
+	}
+	if record.Name = joinFolder(fromAddress(row.cell(f.folder)), name); record.Name == "" {
+		return errNoName
+	}
+	if err := p.readDigests(t, f, row); err != nil {
+		return err
+	}
+	if record.Digests = p.digests; len(record.Digests) == 0 {
+		if !hasExtension(record.Name) {
+			t.lastRoll = strings.Clone(record.Name)
+		}
+		p.UnlessFolder(record.Name, Fault{Line: record.Line, Message: fmt.Sprintf("the row for %s has no digest", excerpt(record.Name))})
+		return nil
+	}
+	if size, err := strconv.ParseUint(row.cell(f.bytes), 10, 63); err == nil {
+		record.Size = int64(size)
+	}
+	if t.tool == droid { // it can give a row to each format that a file may have
+		if record.Name == t.previous.Name && slices.Equal(record.Digests, t.previous.Digests) {
+			return nil
+		}
+		t.previous = Record{Name: record.Name, Digests: slices.Clone(record.Digests)}
+	}
+	p.emitRecord(cmp.Or(t.tool, "spreadsheet"), record)
+	return nil
+}
+
+// readDigests leaves a file's digests in p.digests.
+func (p *parser) readDigests(t *table, f fileColumns, row row) error {
+	p.digests = p.digests[:0]
+	for _, column := range t.withoutDecimalCRC(f, row) {
+		text := cleanDigestCell(row.cell(column.index))
 		if text == "" {
 			continue
 		}
 		digest, err := NewDigest(column.method, text)
 		if !column.method.Stated {
-			label := strings.TrimSpace(cell(t.algorithm))
+			label := strings.TrimSpace(row.cell(t.algorithm))
 			if prefix, hex, ok := strings.Cut(text, ":"); ok && isLabel(prefix) {
 				label, text = prefix, hex
 			}
 			digest, err = p.labelled(label, text)
 		}
 		if err != nil {
-			return record, fmt.Errorf("column %s: %w", excerpt(t.titles[column.index]), err)
+			p.trial.hasSpoiltDigest = p.trial.hasSpoiltDigest || hexPrefix(text) >= 16 || strings.Contains(text, "E+")
+			return fmt.Errorf("column %s: %w", excerpt(t.titles[column.index]), err)
 		}
-		record.Digests = append(record.Digests, digest)
+		p.digests = append(p.digests, digest)
 	}
-	if p.digests = record.Digests; len(record.Digests) == 0 {
-		return record, fmt.Errorf("the row for %s has no digest", excerpt(record.Name))
-	}
-	if size, err := strconv.ParseUint(cell(t.size), 10, 63); err == nil {
-		record.Size = int64(size)
-	}
-	return record, nil
+	return nil
 }
 
 // cleanDigestCell removes what keeps a spreadsheet from taking a digest for a number.
@@ -127,49 +228,4 @@ func joinFolder(folder, name string) string {
 		return strings.TrimSuffix(folder, `\`) + `\` + name
 	}
 	return strings.TrimSuffix(folder, "/") + "/" + name
-}
-
-// headlessRow reads a row without a header, if its cells can mean only one thing: one name,
-// one or more digests, and perhaps an algorithm or a number.
-func (p *parser) headlessRow(text string) bool {
-	if !holdsDigest(text) {
-		return false
-	}
-	for _, delimiter := range textfile.Delimiters {
-		cells, _ := textfile.Split(text, delimiter)
-		var names, numbers, hexes []string
-		label := ""
-		for _, cell := range cells {
-			_, isAlgorithm := Named(cell)
-			switch {
-			case cell == "":
-			case isHex(cell) && len(cell) >= minDigestDigits:
-				hexes = append(hexes, cell)
-			case isAlgorithm && isLabel(cell) && label == "":
-				label = cell
-			case strings.Trim(cell, "0123456789") == "":
-				numbers = append(numbers, cell)
-			default:
-				names = append(names, cell)
-			}
-		}
-		if len(names) == 0 {
-			names = numbers
-		}
-		if len(names) != 1 || len(hexes) == 0 {
-			continue
-		}
-		p.digests = p.digests[:0]
-		for _, hex := range hexes {
-			digest, err := p.labelled(label, hex)
-			if err != nil {
-				p.unparsed(p.lines.Line(), err)
-				return true
-			}
-			p.digests = append(p.digests, digest)
-		}
-		p.emitRecord("spreadsheet", Record{Line: p.lines.Line(), Name: names[0], Size: -1, Digests: p.digests})
-		return true
-	}
-	return false
 }

@@ -32,6 +32,9 @@ func (l Looseness) String() string {
 	}[l]
 }
 
+// LooseKey is equal for names that differ only in Unicode form, case or spaces at their ends.
+func LooseKey(name string) string { return Padding.key(name) }
+
 // key is equal for names that may match at this looseness.
 func (l Looseness) key(name string) string {
 	if name = norm.NFC.String(name); l >= Padding {
