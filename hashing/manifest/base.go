@@ -54,31 +54,30 @@ func mostlyLost(entries []Entry) bool {
 func (r *reader) chooseBase(src source, entries []Entry) string {
 	own, _ := path.Split(src.name)
 	if src.inside && path.Base(own) == historyFolder {
-		r.addListFolder(own)
+		r.listFolders[own] = true
 	}
-	if !src.inside || own == "" || !isListFolder(own) || len(entries) == 0 || isSidecar(src, entries) {
+	if !src.inside || own == "" || len(entries) == 0 || isSidecar(src, entries) || !isListFolder(own) {
 		return src.base
 	}
-	bases := []string{parentOf(own), own, src.base}
-	if objects := r.files.Find(parentOf(own) + "objects"); objects.Kind == tree.Folder {
-		bases = slices.Insert(bases, 0, asPrefix(objects.Path))
+	// best stays if no name is in place, for the names may be bare or absolute.
+	bases, best := []string{src.base, parentOf(own), own}, src.base
+	if best == own {
+		best = parentOf(own)
 	}
-	best, most := bases[0], 0
+	if objects := r.files.Find(parentOf(own) + "objects"); objects.Kind == tree.Folder && isTransferList(src.name) {
+		best = asPrefix(objects.Path)
+		bases = slices.Insert(bases, 0, best)
+	}
+	most := 0
 	for _, base := range bases {
 		if found, _ := r.countInPlace(base, entries); found > most {
 			best, most = base, found
 		}
 	}
-	if best != own || strings.HasPrefix(slashed(entries[0].Name), "../") {
-		r.addListFolder(own)
+	if best != own || escapes(slashed(entries[0].Name)) {
+		r.listFolders[own] = true
 	}
 	return best
-}
-
-func (r *reader) addListFolder(dir string) {
-	if !slices.Contains(r.listFolders, dir) {
-		r.listFolders = append(r.listFolders, dir)
-	}
 }
 
 // parentOf takes and returns a prefix of paths.

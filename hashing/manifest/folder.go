@@ -92,6 +92,7 @@ func (r *reader) readIfList(s listDir, name string, kind tree.Kind) bool {
 		case listfile.Unreadable:
 			r.add(place{source: src.name}, Incomplete, "unreadable", "this looks like a checksum list, but nothing in it was checked: %v. "+
 				"Get it in a form that rollcall reads, such as md5sum's or a CSV; if it is no list, move it away or check each list by name", cause)
+			r.passedOver = true
 			return true
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 func TestIsListAgreesWithOpen(t *testing.T) {
 	list := fill("{md5:a}  a.tif\n")
-	lists := files{"all.md5": list, "delivery.txt": list, "r/a.tif.md5": "", "r/roll manifest.csv": list}
+	lists := files{"all.md5": list, "delivery.txt": list, "r/a.tif.md5": "", "r/roll manifest.csv": list, "r/Policy Committee md5.txt": list}
 	others := files{"a.tif": "a", "README": "Thank you.\n", "r/0001.txt": list, "r/0001.xml": list, "._all.md5": list}
 	root := drive(t, lists)
 	write(t, root, others)
@@ -48,9 +48,10 @@ func TestWhatLooksLikeAListButCannotBeRead(t *testing.T) {
 
 		{"invoice.xls", ole, doubtful},
 		{"notes.txt", prose + "Our job: {md5:a}\n", doubtful},
+		{"README", prose + "{md5:b}  example.tif\n", doubtful},
 		{"md5_check.log", "a.tif: OK\n", doubtful},
 
-		{"README.txt", prose + "MD5 of all.md5: {md5:a}\nFor example:\n{md5:b}  example.tif\n", ""},
+		{"README.txt", prose + "MD5 of all.md5: {md5:a}\n", ""},
 		{"checksum instructions.pdf", "%PDF-1.4", ""},
 		{"hashtags.txt", "#microfilm\n", ""},
 		{"r/Literary Digest 0001.txt", "", ""},
@@ -73,6 +74,10 @@ func TestWhatLooksLikeAListButCannotBeRead(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAFolderWhoseOnlyListCannotBeReadIsIncomplete(t *testing.T) {
+	expect(t, open(t, drive(t, files{"md5_list.txt": fill("a.tif is {md5:a}, checked")}), manifest.Options{}), "incomplete unreadable 0")
 }
 
 func TestLitterIsNotSearchedButIsFoundByName(t *testing.T) {

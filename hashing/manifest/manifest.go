@@ -45,7 +45,7 @@ type List struct {
 	// bags holds the folder of each bag, in the same form.
 	bags []string
 	// listFolders are those that describe files elsewhere, such as ascmhl/, in the same form.
-	listFolders []string
+	listFolders map[string]bool
 	sidecar     bool
 }
 
@@ -97,8 +97,10 @@ func (l *List) Covers(name string) bool {
 			return strings.HasPrefix(inBag, payloadFolder+"/")
 		}
 	}
-	if slices.ContainsFunc(l.listFolders, func(dir string) bool { return strings.HasPrefix(name, dir) }) {
-		return false
+	for i := range len(name) {
+		if name[i] == '/' && l.listFolders[name[:i+1]] {
+			return false
+		}
 	}
 	if l.sidecar {
 		_, listed := l.Lookup(name)

@@ -27,6 +27,8 @@ type reader struct {
 	// bagChecks wait for the entries to be merged.
 	bagChecks    []*bag
 	bagManifests map[string]*bagManifest // by source
+	// passedOver is set when something that looks like a list could not be read.
+	passedOver bool
 	// indexes and renames are made when first needed, by folder.
 	indexes map[string]*folderIndex
 	renames map[string][]generation
@@ -77,7 +79,7 @@ func newReader(root string, opts Options) (*reader, error) {
 		return nil, fmt.Errorf("%s is not a folder, so names cannot be relative to it", root)
 	}
 	r := &reader{
-		List:     List{Root: root, digestGroups: &digestGroups{numbers: map[digestGroup]int{}}},
+		List:     List{Root: root, listFolders: map[string]bool{}, digestGroups: &digestGroups{numbers: map[digestGroup]int{}}},
 		encoding: opts.Encoding, files: tree.New(root), realRoot: realPath(root), bagManifests: map[string]*bagManifest{},
 		indexes: map[string]*folderIndex{}, renames: map[string][]generation{},
 	}
@@ -124,7 +126,7 @@ func (r *reader) finish(path string) (*List, error) {
 	list := r.List // a copy, so that the folder listings can be freed
 	list.Problems = r.sorted(path)
 	slices.Sort(list.Sources)
-	if slices.ContainsFunc(list.Entries, func(e Entry) bool { return e.Algorithms() != 0 }) ||
+	if r.passedOver || slices.ContainsFunc(list.Entries, func(e Entry) bool { return e.Algorithms() != 0 }) ||
 		slices.ContainsFunc(list.Problems, func(p Problem) bool { return p.Level == Invalid || p.Code == "ambiguous-name" }) {
 		return &list, nil
 	}

@@ -44,6 +44,7 @@ func TestSheets(t *testing.T) {
 		"no digest, no extension":  {"File|MD5\n" + a + "\n" + b + "\nplain|", "incomplete unparsed-line 4"},
 		"no digest, like a total":  {"File|MD5\n" + a + "\n" + b + "\nTotal eclipse|\ntotal.tif|\ntotal_1|", "incomplete unparsed-line 4,incomplete unparsed-line 5,incomplete unparsed-line 6"},
 		"no digest, like a folder": {"File|MD5|Type\n" + a + "|\n" + b + "|\nx.tif||Folder", "incomplete unparsed-line 4"},
+		"no digest, like a header": {"Name|MD5|Type\n" + a + "|\n" + b + "|\nchecksum.txt||File", "incomplete unparsed-line 4"},
 		"no digest in a pair":      {"Master|MD5|Access|MD5\n" + a + "|r/lost.jpg|\n|{md5:c}|" + b, "incomplete unparsed-line 2,incomplete unparsed-line 3"},
 		"only a size":              {"File|MD5|Bytes\n" + a + "|1\n" + b + "|1\n||7", "incomplete unparsed-line 4"},
 

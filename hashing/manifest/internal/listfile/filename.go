@@ -12,8 +12,6 @@ type Promise uint8
 const (
 	// NoPromise is any other name.
 	NoPromise Promise = iota
-	// Guide is a name such as README or checksum_policy.txt, whose text may quote digests.
-	Guide
 	// Hint is a name that a list may have, but so may "Literary Digest" or a shipping manifest.
 	Hint
 	// Promised is a name such as md5_list.txt or FileChecksums.xls.
@@ -24,15 +22,18 @@ const (
 func NamePromise(name string) Promise {
 	stem := withoutAccents(strings.TrimSuffix(name, path.Ext(name)))
 	switch key := alphanumeric(stem); {
-	case containsAny(key, "readme", "liesmich", "lisezmoi", "instruction", "howto") ||
-		hasWord(stem, "guide", "guidelines", "manual", "policy", "procedure", "procedures", "specification", "about", "help"):
-		return Guide
-	case slices.ContainsFunc(words(stem), speaksOfDigests):
+	case slices.ContainsFunc(words(stem), speaksOfDigests) && !isGuide(stem):
 		return Promised
 	case len(ByFileName(stem)) > 0 || containsAny(key, digestWords...) || containsAny(key, "sums", "manifest", "md5", "sha1", "sha256"):
 		return Hint
 	}
 	return NoPromise
+}
+
+// isGuide takes a name such as README or checksum_policy.txt, whose text may quote digests.
+func isGuide(name string) bool {
+	return containsAny(alphanumeric(name), "readme", "liesmich", "lisezmoi", "instruction", "howto") ||
+		hasWord(name, "guide", "guidelines", "manual", "policy", "procedure", "procedures", "specification", "about", "help")
 }
 
 // speaksOfDigests takes "checksums" and "md5list", but not "digest", "hashtags" or "md5deep".

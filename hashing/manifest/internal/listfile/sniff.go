@@ -41,21 +41,21 @@ const (
 // Sniff judges a file by its name and its start. The error says why one that is Doubtful or
 // Unreadable is not read.
 func Sniff(f *os.File, in Input) (Likeness, error) {
-	promise := NamePromise(in.Name)
+	promise, guide := NamePromise(in.Name), isGuide(in.Name)
 	seen, failure := survey(f, in.Encoding)
 	if _, refused := errors.AsType[*fs.PathError](failure); refused {
 		return Unreadable, failure
 	}
 	isList := seen.digests >= manyDigests || seen.digests > 0 && promise == Promised ||
-		seen.withNames > 0 && seen.withNames >= seen.others && (promise != Guide || seen.others == 0)
-	tried := tryParse(f, in, isList || promise == Promised, promise == Guide)
+		seen.withNames > 0 && (seen.withNames > seen.others || seen.withNames == seen.others && !guide)
+	tried := tryParse(f, in, isList || promise == Promised, guide)
 	cause := cmp.Or(failure, tried.cause, errors.New("it has no entries"))
 	switch {
 	case tried.hasEntry:
 		return Readable, nil
 	case isList || tried.hasSpoiltDigest || promise == Promised && (failure != nil || seen.others == 0 || tried.hasHeader):
 		return Unreadable, cause
-	case seen.digests > 0 && promise != Guide || promise == Promised || failure != nil && IsWorkbookName(in.Name):
+	case seen.digests > 0 && !guide || tried.hasExample || promise == Promised || failure != nil && IsWorkbookName(in.Name):
 		return Doubtful, cause
 	}
 	return Unlike, nil
@@ -63,8 +63,8 @@ func Sniff(f *os.File, in Input) (Likeness, error) {
 
 // trial is what parsing has shown so far.
 type trial struct {
-	hasEntry, hasHeader, hasSpoiltDigest bool
-	faults                               int
+	hasEntry, hasExample, hasHeader, hasSpoiltDigest bool
+	faults                                           int
 	// cause is the first fault.
 	cause error
 }
@@ -74,14 +74,15 @@ func (t *trial) done() bool { return t.hasEntry || t.faults > maxPreamble }
 
 // tryParse reads as far as the first entry that counts. If the file is not likely to be a list,
 // prose that ends in a digest does not count, nor does an example in a guide.
-func tryParse(f *os.File, in Input, likely, isGuide bool) *trial {
+func tryParse(f *os.File, in Input, likely, guide bool) *trial {
 	t := &trial{}
 	in.Record = func(r Record) {
 		// Short numbers and stray digests may be in any text.
 		definite := r.Name != "" && slices.ContainsFunc(r.Digests, func(d Digest) bool {
 			return d.Method.Stated || d.Method.Digits >= minDigestDigits
 		})
-		t.hasEntry = t.hasEntry || definite && (likely || !isGuide && r.form != nameFirst)
+		t.hasEntry = t.hasEntry || definite && (likely || !guide && r.form != nameFirst)
+		t.hasExample = t.hasExample || definite && r.form != nameFirst
 	}
 	in.Fault = func(fault Fault) {
 		t.faults++

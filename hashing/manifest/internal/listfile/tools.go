@@ -51,7 +51,7 @@ var (
 	// inArchive matches DROID's zip:file:/a.zip!/b. The archive's own row covers it.
 	inArchive = regexp.MustCompile(`^([a-zA-Z0-9]+:)+file:/.*!/`)
 	// ftkVolume matches the evidence and volume with which FTK Imager starts a path in an image.
-	ftkVolume = regexp.MustCompile(`^.*? \[(NTFS|exFAT|FAT\d\d|HFS\+?|APFS|[Ee]xt\d|UDF|basic disk|GPT)\]\\`)
+	ftkVolume = regexp.MustCompile(`^.*? \[(NTFS|exFAT|FAT\d\d|basic disk|GPT)\]\\`)
 	// ftkInternal matches what FTK Imager shows as a file, but no copy of the files has.
 	ftkInternal = regexp.MustCompile(`^\$(MFT|MFTMirr|LogFile|Volume|AttrDef|Bitmap|Boot|BadClus|Secure|UpCase|Extend|TXF_DATA)(\\|$)` +
 		`|(^|\\)\$I30$|\.FileSlack$|[\\:]Zone\.Identifier$`)
@@ -78,49 +78,5 @@ func (p *parser) reportNotFiles() {
 	if n := p.notFiles; n.rows > 0 {
 		message := fmt.Sprintf("rows for what lies inside an archive, or belongs to the file system itself, were passed over: %d, from here on", n.rows)
 		p.Fault(Fault{Line: n.firstLine, Kind: NotAFile, Message: message})
-	}
-}
-
-// report is an entry of HashMyFiles's text report: lines of "Title : value" between two rules.
-type report struct {
-	line          int // 0 when no entry is open
-	afterRule     bool
-	titles, cells []string
-}
-
-func (p *parser) reportLine(text string) bool {
-	const titleWidth, mostLines = 18, 64
-	r := &p.report
-	if len(text) >= 50 && strings.Trim(text, "=") == "" {
-		p.endReport(true)
-		r.afterRule = true
-		return true
-	}
-	title, value, ok := strings.Cut(text, ":")
-	starts := r.afterRule && len(title) == titleWidth && strings.HasSuffix(title, " ")
-	if r.afterRule = false; !ok || !starts && r.line == 0 || len(title) < titleWidth || len(r.titles) == mostLines {
-		p.endReport(false)
-		return false
-	}
-	if starts {
-		r.line = p.lines.Line()
-	}
-	r.titles, r.cells = append(r.titles, strings.TrimSpace(title)), append(r.cells, strings.TrimSpace(value))
-	return true
-}
-
-func (p *parser) endReport(closed bool) {
-	r := p.report
-	if p.report = (report{}); r.line == 0 {
-		return
-	}
-	t := parseHeader(r.titles, 0)
-	if t == nil || !closed {
-		p.Fault(Fault{Line: r.line, Message: "the entry that starts here lacks its digest, its path or its closing rule: the list may have been cut short"})
-		return
-	}
-	t.tool = hashMyFiles
-	if err := p.emitRow(t, r.line, r.cells); err != nil {
-		p.unparsed(r.line, err)
 	}
 }
