@@ -95,7 +95,7 @@ func TestWorkbooks(t *testing.T) {
 		t.Errorf("got %v, %v", rows, err)
 	}
 	for text, want := range map[string]string{
-		head + "/in/1|/out/a":  `worksheet "June": line 2: the source and destination repeat line 3 of worksheet "May"`,
+		head + "/in/1|/out/a":   `worksheet "June": line 2: the source and destination repeat line 3 of worksheet "May"`,
 		"From|To\n/in/2|/out/b": `worksheet "June": line 2 looks like a transfer`,
 	} {
 		if _, err := readText(t, workbooktest.New(t, first, sheet{Name: "June", Rows: text}), ""); err == nil || !strings.Contains(err.Error(), want) {

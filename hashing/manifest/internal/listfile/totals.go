@@ -8,12 +8,17 @@ import (
 )
 
 // totals adds up a sheet's rows, to recognize and check the rows that do the same.
-type totals struct{ all, sinceLast tally }
+type totals struct {
+	all, sinceLast tally
+	// partial is set once a row has had no size.
+	partial bool
+}
 
 type tally struct{ rows, size uint64 }
 
 func (t *totals) add(size string) {
-	n, _ := parseCount(size) // a row without a size adds none
+	n, ok := parseCount(size)
+	t.partial = t.partial || !ok
 	t.all = tally{t.all.rows + 1, t.all.size + n}
 	t.sinceLast = tally{t.sinceLast.rows + 1, t.sinceLast.size + n}
 }
@@ -43,7 +48,7 @@ func (p *parser) totalRow(line int, row row) bool {
 	if !isTotal {
 		return false
 	}
-	if stated, ok := parseCount(row.cell(f.bytes)); ok && t.totals.all.size > 0 && !t.totals.isSize(stated) {
+	if stated, ok := parseCount(row.cell(f.bytes)); ok && t.totals.all.size > 0 && !t.totals.partial && !t.totals.isSize(stated) {
 		message := fmt.Sprintf("the total is %d bytes, but the rows above add up to %d: ask whether rows were lost", stated, t.totals.all.size)
 		p.Fault(Fault{Line: line, Kind: WrongTotal, Message: message})
 	}
