@@ -60,7 +60,7 @@ func isUsed(root, name string) bool {
 	if err != nil {
 		return !strings.Contains(err.Error(), root+" is not a bag")
 	}
-	return slices.Contains(list.Sources, name)
+	return slices.Contains(list.Sources, name) || slices.ContainsFunc(list.Problems, func(p manifest.Problem) bool { return p.Code == "unreadable" })
 }
 
 // FuzzWorkbook holds that a worksheet's digests give an entry, a problem or an error.

@@ -133,3 +133,8 @@ func excerpt(s string) string {
 	}
 	return fmt.Sprintf("%q", s)
 }
+
+// isSpoilt reports whether a cell that is no digest plainly was one: cut, or turned into a number.
+func isSpoilt(cell string) bool {
+	return !strings.Contains(cell, " ") && (hexPrefix(cell) >= 16 || strings.Contains(cell, "E+"))
+}

@@ -98,7 +98,7 @@ func (p *parser) readDigests(t *table, f fileColumns, row row) error {
 			digest, err = p.labelled(label, text)
 		}
 		if err != nil {
-			p.trial.hasSpoiltDigest = p.trial.hasSpoiltDigest || hexPrefix(text) >= 16 || strings.Contains(text, "E+")
+			p.trial.hasSpoiltDigest = p.trial.hasSpoiltDigest || isSpoilt(text)
 			return fmt.Errorf("column %s: %w", excerpt(t.titles[column.index]), err)
 		}
 		p.digests = append(p.digests, digest)
