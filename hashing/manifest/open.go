@@ -27,8 +27,13 @@ type reader struct {
 	// bagChecks wait for the entries to be merged.
 	bagChecks    []*bag
 	bagManifests map[string]*bagManifest // by source
-	strings      arena
-	scratch      []byte
+	// passedOver is set when something that looks like a list could not be read.
+	passedOver bool
+	// indexes and renames are made when first needed, by folder.
+	indexes map[string]*folderIndex
+	renames map[string][]generation
+	strings arena
+	scratch []byte
 }
 
 // Open reads a list file, a sidecar, a bag, or every list and sidecar under a plain folder,
@@ -46,7 +51,7 @@ func Open(path string, opts Options) (*List, error) {
 			isFolder = IsBag(home) && (opts.Root == "" || realPath(opts.Root) == realPath(home))
 		}
 	}
-	if filepath.Base(realPath(home)) == "ascmhl" && !isFolder {
+	if !isFolder && describesFolderAbove(path, opts) {
 		home = filepath.Join(home, "..")
 	}
 	r, err := newReader(cmp.Or(opts.Root, home), opts)
@@ -74,8 +79,9 @@ func newReader(root string, opts Options) (*reader, error) {
 		return nil, fmt.Errorf("%s is not a folder, so names cannot be relative to it", root)
 	}
 	r := &reader{
-		List:     List{Root: root, digestGroups: &digestGroups{numbers: map[digestGroup]int{}}},
+		List:     List{Root: root, listFolders: map[string]bool{}, digestGroups: &digestGroups{numbers: map[digestGroup]int{}}},
 		encoding: opts.Encoding, files: tree.New(root), realRoot: realPath(root), bagManifests: map[string]*bagManifest{},
+		indexes: map[string]*folderIndex{}, renames: map[string][]generation{},
 	}
 	if opts.Algorithm != "" {
 		if r.algorithm, _ = listfile.Named(opts.Algorithm); r.algorithm.Candidates == 0 {
@@ -120,8 +126,8 @@ func (r *reader) finish(path string) (*List, error) {
 	list := r.List // a copy, so that the folder listings can be freed
 	list.Problems = r.sorted(path)
 	slices.Sort(list.Sources)
-	if slices.ContainsFunc(list.Entries, func(e Entry) bool { return e.Algorithms() != 0 }) ||
-		slices.ContainsFunc(list.Problems, func(p Problem) bool { return p.Level == Invalid }) {
+	if r.passedOver || slices.ContainsFunc(list.Entries, func(e Entry) bool { return e.Algorithms() != 0 }) ||
+		slices.ContainsFunc(list.Problems, func(p Problem) bool { return p.Level == Invalid || p.Code == "ambiguous-name" }) {
 		return &list, nil
 	}
 	if unknown != "" {

@@ -1,10 +1,9 @@
 package listfile
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/textfile"
@@ -18,7 +17,7 @@ func (p *parser) tableHeader(text string) bool {
 			continue
 		}
 		if t := parseHeader(titles, delimiter); t != nil {
-			p.table = t
+			p.table, p.trial.hasHeader = t, true
 			p.acceptTitles()
 			return true
 		}
@@ -32,144 +31,85 @@ func (p *parser) acceptTitles() {
 	p.preamble, p.vendor.titles = nil, nil
 }
 
+// row is the cells of one row.
+type row []string
+
+func (r row) cell(column int) string {
+	if column < 0 || column >= len(r) {
+		return ""
+	}
+	return r[column]
+}
+
 // tableRow reads a line below a header.
 func (p *parser) tableRow(text string) bool {
 	t, line := p.table, p.lines.Line()
-	if t == nil || !strings.ContainsRune(text, t.delimiter) && text[0] != '"' {
+	if t == nil {
 		return false
 	}
+	if !strings.ContainsRune(text, t.delimiter) && text[0] != '"' {
+		return isTotalLabel(text) && !holdsDigest(text)
+	}
 	cells, err := p.lines.Cells(t.delimiter)
-	if err != nil {
-		p.unparsed(line, err)
-		return true
-	}
-	if slices.Equal(cells, t.titles) {
-		return true
-	}
-	record, err := p.tableRecord(cells)
 	if err == nil {
-		record.Line = line
-		kind := "spreadsheet"
-		if slices.Equal(t.titles, []string{"Algorithm", "Hash", "Path"}) {
-			kind = "PowerShell CSV"
-		}
-		p.emitRecord(kind, record)
+		err = p.checkCells(cells)
+	}
+	if err == nil && (slices.Equal(cells, t.titles) || p.folderRow(cells)) {
 		return true
 	}
-	isComment := strings.HasPrefix(text, "# ") && len(cells) != len(t.titles) && !holdsDigest(text)
-	if !isComment && (line != p.lines.Line() || !p.tableHeader(text)) {
+	if !slices.ContainsFunc(cells, holdsDigest) && !holdsDigest(text) && !t.hasShortDigest(cells) {
+		isComment := strings.HasPrefix(text, "# ") && len(cells) != len(t.titles)
+		// The row for checksum.txt, of the type "File", reads like a header.
+		mayBeHeader := line == p.lines.Line() && !hasExtension(row(cells).cell(t.files[0].name))
+		if isComment || mayBeHeader && p.tableHeader(text) || err == nil && p.totalRow(line, cells) {
+			return true
+		}
+	}
+	if err == nil {
+		err = p.emitRow(t, line, cells)
+	}
+	if err != nil {
 		p.unparsed(line, err)
 	}
 	return true
 }
 
-func (p *parser) tableRecord(cells []string) (Record, error) {
+// hasShortDigest reports whether a row has a CRC32 or the like, which holdsDigest does not see.
+func (t *table) hasShortDigest(row row) bool {
+	return slices.ContainsFunc(t.files[0].digests, func(d digestColumn) bool {
+		text := cleanDigestCell(row.cell(d.index))
+		return isHex(text) && len(text) >= 8 && (d.method.Digits == 0 || d.method.Digits == len(text))
+	})
+}
+
+func (p *parser) checkCells(row row) error {
 	t := p.table
-	for i, cell := range cells {
-		if i >= len(t.titles) && cell != "" {
-			return Record{}, fmt.Errorf("the row has more cells than the header: quote any name that holds %q", t.delimiter)
+	for i, cell := range row {
+		// DROID adds cells for each further format that a file may have.
+		if i >= len(t.titles) && cell != "" && t.tool != droid {
+			return fmt.Errorf("the row has more cells than the header: give each column a heading, and quote any name that holds %q", t.delimiter)
 		}
 		if strings.Contains(cell, "\n") && holdsDigest(cell) {
-			return Record{}, fmt.Errorf("a stray quotation mark has joined the rows up to line %d", p.lines.Line())
+			return fmt.Errorf("a stray quotation mark has joined the rows up to line %d", p.lines.Line())
 		}
 	}
-	cell := func(i int) string {
-		if i < 0 || i >= len(cells) {
-			return ""
-		}
-		return cells[i]
-	}
-	record := Record{Name: joinFolder(cell(t.folder), cell(t.name)), Size: -1, Digests: p.digests[:0]}
-	if record.Name == "" {
-		return record, errors.New("the row has no file name")
-	}
-	for _, column := range t.digests {
-		text := cleanDigestCell(cell(column.index))
-		if text == "" {
-			continue
-		}
-		digest, err := NewDigest(column.method, text)
-		if !column.method.Stated {
-			label := strings.TrimSpace(cell(t.algorithm))
-			if prefix, hex, ok := strings.Cut(text, ":"); ok && isLabel(prefix) {
-				label, text = prefix, hex
-			}
-			digest, err = p.labelled(label, text)
-		}
-		if err != nil {
-			return record, fmt.Errorf("column %s: %w", excerpt(t.titles[column.index]), err)
-		}
-		record.Digests = append(record.Digests, digest)
-	}
-	if p.digests = record.Digests; len(record.Digests) == 0 {
-		return record, fmt.Errorf("the row for %s has no digest", excerpt(record.Name))
-	}
-	if size, err := strconv.ParseUint(cell(t.size), 10, 63); err == nil {
-		record.Size = int64(size)
-	}
-	return record, nil
+	return nil
 }
 
-// cleanDigestCell removes what keeps a spreadsheet from taking a digest for a number.
-func cleanDigestCell(cell string) string {
-	return joinBytes(strings.TrimPrefix(strings.Trim(strings.TrimSpace(cell), `='"`), "0x"))
-}
-
-// joinFolder combines two columns. One headed "Path" may or may not include the name.
-func joinFolder(folder, name string) string {
-	before, ok := strings.CutSuffix(folder, name)
-	switch {
-	case name == "" || folder == "":
-		return name
-	case ok && (before == "" || strings.HasSuffix(before, "/") || strings.HasSuffix(before, `\`)):
-		return folder
-	case strings.Contains(folder, `\`):
-		return strings.TrimSuffix(folder, `\`) + `\` + name
+// folderRow recognizes a row that says of itself that it is a folder.
+func (p *parser) folderRow(row row) bool {
+	t, f := p.table, p.table.files[0]
+	name, kind := row.cell(f.name), strings.ToLower(row.cell(t.itemType))
+	// In an archive's inventory, "folder" may be what a file is a scan of.
+	isFolder := strings.HasSuffix(name, "/") || strings.HasSuffix(name, `\`) ||
+		slices.Contains([]string{"folder", "file folder", "directory", "dir"}, kind) && !hasExtension(name) && !slices.ContainsFunc(row, holdsDigest)
+	if name == "" { // a heading for the rows below
+		name = cmp.Or(row.cell(f.folder), row.cell(t.roll))
+		isFolder = name != "" && (isFolder || strings.Join(row, "") == name && !hasExtension(name) && !hasTotalWord(name))
 	}
-	return strings.TrimSuffix(folder, "/") + "/" + name
-}
-
-// headlessRow reads a row without a header, if its cells can mean only one thing: one name,
-// one or more digests, and perhaps an algorithm or a number.
-func (p *parser) headlessRow(text string) bool {
-	if !holdsDigest(text) {
+	if !isFolder {
 		return false
 	}
-	for _, delimiter := range textfile.Delimiters {
-		cells, _ := textfile.Split(text, delimiter)
-		var names, numbers, hexes []string
-		label := ""
-		for _, cell := range cells {
-			_, isAlgorithm := Named(cell)
-			switch {
-			case cell == "":
-			case isHex(cell) && len(cell) >= minDigestDigits:
-				hexes = append(hexes, cell)
-			case isAlgorithm && isLabel(cell) && label == "":
-				label = cell
-			case strings.Trim(cell, "0123456789") == "":
-				numbers = append(numbers, cell)
-			default:
-				names = append(names, cell)
-			}
-		}
-		if len(names) == 0 {
-			names = numbers
-		}
-		if len(names) != 1 || len(hexes) == 0 {
-			continue
-		}
-		p.digests = p.digests[:0]
-		for _, hex := range hexes {
-			digest, err := p.labelled(label, hex)
-			if err != nil {
-				p.unparsed(p.lines.Line(), err)
-				return true
-			}
-			p.digests = append(p.digests, digest)
-		}
-		p.emitRecord("spreadsheet", Record{Line: p.lines.Line(), Name: names[0], Size: -1, Digests: p.digests})
-		return true
-	}
-	return false
+	t.lastRoll = strings.Clone(name)
+	return true
 }
