@@ -147,7 +147,8 @@ func (c *census) unvalidated() amount {
 
 func (c *census) validitySection() page.Section {
 	s := page.Section{Title: "Validity", Half: true, Bars: []page.Bar{bar("Valid", c.validity[premis.Valid], page.Good)},
-		Notes: []string{"An invalid file breaks a rule of its format. A malformed one cannot be read to its end."}}
+		Notes: []string{"An invalid file breaks a rule of its format. A malformed one cannot be read to its end.",
+			"Valid means sound in structure. PDF/A is a file's own claim, unless veraPDF was run."}}
 	addFaulty := func(label string, v premis.Validity) {
 		s.Bars = append(s.Bars, bar(label, c.validity[v].less(c.kept[v]), page.Bad))
 		if c.kept[v].files > 0 {

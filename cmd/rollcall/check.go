@@ -14,8 +14,8 @@ func (a *app) check() *cobra.Command {
 		Use:   "check LIST|BAG",
 		Short: "Check files against a vendor's checksum list, or validate a bag",
 		Long: `Compares files with a checksum list as vendors deliver them: from md5sum and its kin,
-OpenSSL, hashdeep, certutil, PowerShell, FastSum, ExactFile, TeraCopy or a spreadsheet. Given
-a folder, it validates the BagIt bag there, or else uses every list and sidecar in it.
+OpenSSL, hashdeep, rhash, certutil, PowerShell, DROID, FTK Imager and others, or as a CSV or
+.xlsx spreadsheet. Given a folder, it validates the BagIt bag there, or else uses every list and sidecar in it.
 
 Every line of the list is accounted for, and files that it leaves out are reported as new.
 No catalogue is used.`,

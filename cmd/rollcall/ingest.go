@@ -59,7 +59,7 @@ that one whose size or time differs is checked against its record.`,
 	flags.StringVar(&c.options.CopyTo.Root, "copy-to", "", "write a verified copy of each file to this `folder`, from the same read")
 	flags.Var(value(&c.options.CopyTo.Name, parseDriveName), "as", "drive `name` for that folder (default: its last element, and the one before it if that is taken)")
 	layoutFlag(command, &c.options.CopyTo)
-	flags.StringVar(&c.batch, "batch", "", "take in each row of a CSV `sheet` with columns source, destination and arrange:…")
+	flags.StringVar(&c.batch, "batch", "", "take in each row of a CSV or .xlsx `sheet` with columns source, destination and arrange:…")
 	a.recordingFlags(command, &c.options.Options)
 	c.distribute.add(command, "batch", "copy-to", "manifest", "replaces")
 	for _, flag := range []string{"drive", "copy-to", "as", "manifest", "replaces"} {
