@@ -20,6 +20,8 @@ type Technical struct {
 	// Examined lists the optional examinations behind the verdict: "deep", "virus", and the names
 	// of outside validators.
 	Examined []string `json:"examined,omitempty"`
+	// Checks is the revision of rollcall's own checks behind the verdict. It is 0 for release 0.1.0.
+	Checks int `json:"checks,omitempty"`
 	// VirusSignatures is the release of the signatures behind the last virus scan, where they have one.
 	VirusSignatures string `json:"virusSignatures,omitempty"`
 	// Policy names the last acceptance policy that the object was held to.

@@ -37,6 +37,11 @@ type DriveSettings struct {
 	Layout string `json:"layout,omitempty"`
 	// WrittenOff are files of a vendor's list that a person has accepted will not arrive.
 	WrittenOff []string `json:"writtenOff,omitempty"`
+	// Located are the paths at which listed files were awaited that then came in another folder, as
+	// where a list has names without folders.
+	Located []string `json:"located,omitempty"`
+	// Shares are the folders that a batch gave to the sources of one mirror.
+	Shares []Share `json:"shares,omitempty"`
 	// Partial is set from the start of an ingest until one has recorded all that it found.
 	Partial bool `json:"partial,omitempty"`
 	// PartialSince is when that was set, if not as the drive was added.
@@ -60,6 +65,13 @@ type DriveSettings struct {
 	Standard Standard  `json:"standard,omitzero"`
 }
 
+// Share is the folder in which the mirror of a delivery starts.
+type Share struct {
+	// Source is the entity of the delivery's first drive.
+	Source uuid.UUID   `json:"source"`
+	Folder premis.Path `json:"folder"`
+}
+
 // DriveEnd says how a drive left the collection.
 type DriveEnd string
 
@@ -73,8 +85,10 @@ const (
 type Standard struct {
 	PolicyName string `json:"policyName,omitempty"`
 	PolicyText string `json:"policyText,omitempty"`
-	// Examined is as in premis.Technical: "deep", and the names of validators.
+	// Examined is as in premis.Technical: "deep", "virus", and the names of validators.
 	Examined []string `json:"examined,omitempty"`
+	// Clamd is the virus scanner's configuration, if one was named.
+	Clamd string `json:"clamd,omitempty"`
 }
 
 // Mount is a folder of a drive that is the top of another file system.

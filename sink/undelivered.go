@@ -22,10 +22,16 @@ func Undelivered(ctx context.Context, c Catalogue, d Drive) iter.Seq2[string, er
 			yield("", err)
 			return
 		}
-		for _, path := range history.Missing {
-			if slices.Contains(d.Settings.WrittenOff, path) {
+		settled := map[string]bool{}
+		for _, path := range slices.Concat(d.Settings.WrittenOff, d.Settings.Located) {
+			settled[path] = true
+		}
+		for _, missing := range history.Missing {
+			path := missing.Path
+			if settled[path] {
 				continue
 			}
+			settled[path] = true
 			if arrived, err := HasArrived(ctx, c, d, path); !arrived && (!yield(path, err) || err != nil) {
 				return
 			}

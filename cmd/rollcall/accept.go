@@ -78,7 +78,6 @@ func (a *app) decision(decision pipeline.Decision, arguments, short string) *cob
 	case pipeline.Change:
 		flags.BoolVar(&c.options.Force, "force", false, "accept a file even if it is worse than the recorded one, or an earlier scan")
 		c.analysis.add(command)
-		clamdFlag(command, &c.options.Options)
 	case pipeline.Deaccession:
 		flags.BoolVar(&c.options.AllCopies, "all-copies", false, "also the copies on other drives, as when given a file's id")
 	case pipeline.Problem:

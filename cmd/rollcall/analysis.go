@@ -24,7 +24,7 @@ import (
 type analysisFlags struct {
 	algorithms                 hashing.Set
 	identifier, signatures, sf string
-	policy                     string
+	policy, clamd              string
 	deep, virusScan            bool
 	validators                 []string
 	validatorLimit             time.Duration
@@ -46,7 +46,12 @@ func (f *analysisFlags) add(command *cobra.Command) {
 	flags.StringVar(&f.policy, "policy", "", "acceptance policy: a TOML `file`, or one of "+strings.Join(policy.Names(), ", "))
 	flags.Var(value(&f.validators, parseValidators), "validator", "`list` of outside validators to run, from "+strings.Join(validator.Names(), ","))
 	flags.Var(value(&f.validatorLimit, parseLimit).withDefault("5m"), "validator-timeout", "`time` that a validator may take over one file")
+	f.addClamd(command)
 	f.addIdentification(command)
+}
+
+func (f *analysisFlags) addClamd(command *cobra.Command) {
+	command.Flags().Var(value(&f.clamd, filepath.Abs), "clamd", "the virus scanner's clamd.conf `file` (default: the drive's last, or the one at a usual place)")
 }
 
 func parseValidators(list string) ([]string, error) {
@@ -87,7 +92,7 @@ func loadSignatures(folder string) (*pronom.Engine, error) {
 
 // load opens the engines, policy and validators, and says which are in use.
 func (f *analysisFlags) load(ctx context.Context, out *console) (analysis pipeline.Analysis, err error) {
-	analysis = pipeline.Analysis{Algorithms: f.algorithms, Deep: f.deep, VirusScan: f.virusScan, Both: f.identifier == "both"}
+	analysis = pipeline.Analysis{Algorithms: f.algorithms, Deep: f.deep, VirusScan: f.virusScan, Clamd: f.clamd, Both: f.identifier == "both"}
 	if f.policy != "" {
 		if analysis.Policy, err = policy.Load(f.policy); err != nil {
 			return analysis, err

@@ -2,7 +2,6 @@ package main
 
 import (
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -44,10 +43,6 @@ func (a *app) complete(options *pipeline.Options) {
 	options.Version, options.Operator, options.Organization = version, a.operator, a.organization
 	options.Kernel = os.Getenv("ROLLCALL_KERNEL")
 	options.Count = isTerminal(a.out.stderr)
-}
-
-func clamdFlag(command *cobra.Command, options *pipeline.Options) {
-	command.Flags().Var(value(&options.Clamd, filepath.Abs), "clamd", "the clamd.conf `file` of the virus scanner (default: the one at a usual place)")
 }
 
 func filterFlags(command *cobra.Command, filter *pipeline.Filter) {

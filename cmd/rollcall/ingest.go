@@ -50,7 +50,6 @@ that one whose size or time differs is checked against its record.`,
 	flags.Var(value(&c.options.Replaces, parseWords), "replaces", "PATH has re-scans and late frames for the drive of this `name`, at the same paths")
 	flags.BoolVar(&c.options.Force, "force", false, "take re-scans even if they are worse than what they replace")
 	c.analysis.add(command)
-	clamdFlag(command, &c.options.Options)
 	filterFlags(command, &c.options.Filter)
 	flags.StringVar(&c.options.Manifest.Path, "manifest", "", "compare with the vendor's checksum `list`, or with the lists and sidecars in a folder; a bag needs no flag")
 	flags.Var(value(&c.options.Manifest.Originator, parseWords), "vendor", "`name` of whoever made the list, for the record")
@@ -72,7 +71,7 @@ func (c *ingestCommand) run(ctx context.Context, args []string) error {
 	if to := c.options.CopyTo; to.Root == "" && c.batch == "" && (to.Name != "" || to.Layout != "") {
 		return usagef("--as and --layout need --copy-to")
 	}
-	if c.options.Clamd != "" && !c.analysis.virusScan && c.options.Replaces == "" {
+	if c.analysis.clamd != "" && !c.analysis.virusScan && c.options.Replaces == "" {
 		return usagef("--clamd needs --virus-scan")
 	}
 	if list := c.options.Manifest; list.Replace && list.Path == "" {

@@ -38,7 +38,6 @@ func (a *app) inspect() *cobra.Command {
 		},
 	}
 	analysis.add(command)
-	clamdFlag(command, &options.Options)
 	filterFlags(command, &options.Filter)
 	readingFlags(command, &options.Options)
 	return command

@@ -67,7 +67,7 @@ With --schedule it sends the notices that are configured: see "rollcall notify".
 	c.sweep.addSweepFlags(command)
 	flags.BoolVar(&c.setup, "setup", false, "only create the tables, as the catalogue's owner, and exit")
 	c.analysis.addIdentification(command)
-	clamdFlag(command, &c.options.Options)
+	c.analysis.addClamd(command)
 	flags.Var(value(&c.options.ValidatorLimit, parseLimit).withDefault("5m"), "validator-timeout", "`time` that a validator may take over one file")
 	readingFlags(command, &c.options.Options)
 	a.agentFlags(command)

@@ -27,13 +27,22 @@ func Label(round int) string {
 // History is where a drive's lists stand.
 type History struct {
 	Round int
-	// Missing has the paths that this round found missing, or a later one that was cut short.
-	Missing []string
+	// Missing has what this round found missing, or a later one that was cut short. A path is there
+	// once for each list that had it.
+	Missing []Missing
+}
+
+// Missing is a list's entry for a file that the drive lacked.
+type Missing struct {
+	// Path is where the file was looked for, and Name how the list has it.
+	Path, Name string
+	// Expected is as manifest.Entry gives it. Release 0.1.0 recorded neither that nor Name.
+	Expected, Originator string
+	round                int
 }
 
 // Read goes through the failed events of a drive's entity.
 func Read(failures iter.Seq2[premis.Event, error]) (h History, err error) {
-	latest := map[string]int{}
 	for event, err := range failures {
 		if err != nil {
 			return History{}, err
@@ -46,12 +55,9 @@ func Read(failures iter.Seq2[premis.Event, error]) (h History, err error) {
 			h.Round++
 		case event.Type == premis.FixityCheck && x.Status == "missing":
 			round, _ := strconv.Atoi(strings.TrimPrefix(x.Method, labelStart))
-			if _, seen := latest[x.Source]; !seen {
-				h.Missing = append(h.Missing, x.Source)
-			}
-			latest[x.Source] = max(latest[x.Source], round)
+			h.Missing = append(h.Missing, Missing{Path: x.Source, Name: x.FileName, Expected: x.ExpectedDigest, Originator: x.Originator, round: round})
 		}
 	}
-	h.Missing = slices.DeleteFunc(h.Missing, func(path string) bool { return latest[path] < h.Round })
+	h.Missing = slices.DeleteFunc(h.Missing, func(m Missing) bool { return m.round < h.Round })
 	return h, nil
 }

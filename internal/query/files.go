@@ -74,10 +74,11 @@ func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, err
 		}
 		p.Code, p.Verdict, since = Faulty, damaged, time.Time{}
 		p.Advice = "A new scan comes in by accept change or ingest --replaces. If none can be had, keep this one."
-		if IsInfected(l.Premis) {
-			p.Advice = "Take in a clean file by accept change or ingest --replaces, or let it go with accept deaccession. Keep it only after a false alarm."
-		}
 		p.Command = "accept fault " + subject + " --reason TEXT"
+		if IsInfected(l.Premis) {
+			p.Advice = "A clean file comes in by accept change or ingest --replaces, and accept fault overrules a false alarm. Otherwise let it go, and delete it."
+			p.Command = "accept deaccession " + subject + " --reason TEXT"
+		}
 	}
 	for event, err := range history.Failures(ctx, l.Object) {
 		if err != nil {

@@ -75,7 +75,7 @@ var Kinds = map[string]Kind{
 		}
 		return ingestAgain(d, p)
 	}},
-	CopyUnfinished: {incomplete, Once, "Make room or clear the way, if that stopped it.", func(d sink.Drive, p sink.Problem) string {
+	CopyUnfinished: {incomplete, Once, "Make room, clear the way or deal with an infected file, if that stopped it.", func(d sink.Drive, p sink.Problem) string {
 		return ReplicateCommand(p.Source, d)
 	}},
 	SweepUnfinished:  {incomplete, Refused, "A file without a digest stays due until it is deaccessioned.", verifyAgain},

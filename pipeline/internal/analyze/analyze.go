@@ -20,6 +20,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/storage"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/premis"
 )
 
 // Analysis says what to learn about each file. The zero value computes the default digests
@@ -39,9 +40,11 @@ type Analysis struct {
 	// installed: a file that only they could have judged is Unchecked.
 	Validators       []*validator.Tool
 	AbsentValidators []string
-	// VirusScan streams each file to the clamd of Options.Clamd. A file that it gives no verdict
-	// on is Unchecked.
+	// VirusScan streams each file to clamd. A file that it gives no verdict on is Unchecked.
 	VirusScan bool
+	// Clamd is the path of the daemon's clamd.conf. Empty is the one that the delivery was last
+	// scanned with, or else the one at a usual place.
+	Clamd string
 
 	// inherited is set if the policy is a delivery's, which need not apply to its re-scans.
 	inherited bool
@@ -67,6 +70,8 @@ type File struct {
 	character  characterize.Result
 	verdicts   []verdict
 	scanned    *clamd.Verdict
+	// recalled are the viruses on record for the same bytes.
+	recalled []premis.Finding
 }
 
 var coreSet = sync.OnceValues(pronom.Core)
@@ -82,7 +87,7 @@ func New(run *job.Run, analysis Analysis) (a *Analyzer, err error) {
 	}
 	a = &Analyzer{Analysis: analysis, run: run}
 	if analysis.VirusScan {
-		a.scanner = newScanner(run)
+		a.scanner = newScanner(run, analysis.Clamd)
 	}
 	return a, err
 }

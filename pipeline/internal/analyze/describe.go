@@ -29,7 +29,7 @@ func (a *Analyzer) Describe(f *File) (history.File, job.Result) {
 		Size:       &size,
 		Formats:    f.identified.formats(),
 		Inhibitors: f.character.Inhibitors,
-		Extension:  premis.Technical{Images: own.Images, Document: own.Document, Findings: f.identified.allFindings()},
+		Extension:  premis.Technical{Checks: checks, Images: own.Images, Document: own.Document, Findings: f.identified.allFindings()},
 	}
 	for algorithm := range (f.Read.Digests.Algorithms() & hashing.All).Each() {
 		c.Fixity = append(c.Fixity, premis.Fixity{Algorithm: algorithm.Label(), Digest: f.Read.Digests.Get(algorithm), Originator: a.run.Program()})
@@ -96,8 +96,9 @@ func (a *Analyzer) NeedsExamining(h *sink.Holding) bool {
 	if h.Premis == nil || len(h.Premis.Characteristics) == 0 || h.SupersededBy != uuid.Nil {
 		return false
 	}
-	had := h.Premis.Technical().Examined
-	return a.scanner.hasNewSignatures(h.Premis.Technical()) || slices.ContainsFunc(a.examinations(), func(name string) bool { return !slices.Contains(had, name) })
+	t := h.Premis.Technical()
+	return a.Deep && a.renews(t) || a.scanner.hasNewSignatures(t) ||
+		slices.ContainsFunc(a.examinations(), func(name string) bool { return !slices.Contains(t.Examined, name) })
 }
 
 // Review brings a recorded file's verdict up to date with the policy, and with a new examination
@@ -109,8 +110,12 @@ func (a *Analyzer) Review(e *history.Entry, h *sink.Holding, f *File) job.Result
 	complete := true
 	if f != nil {
 		t := &h.Premis.Characteristics[0].Extension
-		if !t.Validity.Damaged() { // an earlier release's words for the same fault would be a second finding
+		renews := a.renews(*t)
+		if renews || !t.Validity.Damaged() { // an earlier release's words for the same fault would be a second finding
 			f.holdToName()
+		}
+		if renews && !f.identified.failed {
+			renew(t, f)
 		}
 		complete = a.judge(t, f) && !f.identified.failed
 		a.countUnvalidated(*t, f)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/characterize/policy"
@@ -26,7 +27,7 @@ func Raised(s sink.Standard, a Analysis) sink.Standard {
 	if a.Policy != nil {
 		s.PolicyName, s.PolicyText = a.Policy.Name(), a.Policy.Source()
 	}
-	s.Examined = union(s.Examined, a.examinations())
+	s.Examined, s.Clamd = union(s.Examined, a.examinations()), cmp.Or(a.Clamd, s.Clamd)
 	return s
 }
 
@@ -51,7 +52,7 @@ func HoldTo(ctx context.Context, a Analysis, s sink.Standard) (_ Analysis, err e
 		if name == deep {
 			a.Deep = true
 		} else if name == virusScan {
-			a.VirusScan = true
+			a.VirusScan, a.Clamd = true, cmp.Or(a.Clamd, s.Clamd)
 		} else if !slices.Contains(a.validatorNames(), name) {
 			tool, err := validator.Open(ctx, name, DefaultValidatorLimit)
 			if a, err = WithValidator(a, name, tool, err); err != nil {
@@ -84,9 +85,16 @@ func WithValidator(a Analysis, name string, tool *validator.Tool, opening error)
 }
 
 // faults are in order of gravity.
-var faults = []string{"", query.Rejected, string(premis.Invalid), string(premis.Malformed), unknownContent, "empty", "infected"}
+var faults = []string{"", zeroed, query.Rejected, string(premis.Invalid), string(premis.Malformed), unknownContent, "empty", "infected"}
 
-const unknownContent = "of no format that can be validated"
+const (
+	zeroed         = "marked by a run of zeros"
+	unknownContent = "of no format that can be validated"
+)
+
+func warnsOfZeros(f premis.Finding) bool {
+	return strings.HasPrefix(f.Code, "zeros-") || strings.HasSuffix(f.Code, "-zeros")
+}
 
 // Worsening says how a new file is worse than the one whose place it would take, or is empty.
 func Worsening(old, replacement *premis.Object) string {
@@ -104,6 +112,8 @@ func Worsening(old, replacement *premis.Object) string {
 		case validated(old) && !validated(o), slices.ContainsFunc(o.Technical().Findings, misnamed),
 			described(old) && !described(o) && !o.Technical().Validity.Damaged():
 			return slices.Index(faults, unknownContent)
+		case query.FaultOf(o.Technical()) == "" && slices.ContainsFunc(o.Technical().Findings, warnsOfZeros):
+			return slices.Index(faults, zeroed)
 		}
 		return slices.Index(faults, query.FaultOf(o.Technical()))
 	}

@@ -55,9 +55,9 @@ func (a Analysis) validatorNames() (names []string) {
 }
 
 // Unvalidated reports whether an outside validator that was asked for gave no verdict on the file,
-// or no engine could identify it.
+// unless that is damaged, or no engine could identify it.
 func (f *File) Unvalidated() bool {
-	return f.identified.failed || slices.ContainsFunc(f.verdicts, func(v verdict) bool { return v.Validity == premis.Unchecked })
+	return f.identified.failed || !f.character.Technical.Validity.Damaged() && slices.ContainsFunc(f.verdicts, func(v verdict) bool { return v.Validity == premis.Unchecked })
 }
 
 // Flags returns the flag that asks for the outside validators, or "".
@@ -92,6 +92,7 @@ func (a *Analyzer) judge(t *premis.Technical, f *File) (complete bool) {
 		t.Validity = f.character.Technical.Validity
 	}
 	merge(f.character.Technical.Validity, f.character.Technical.Findings)
+	addFindings(t, f.recalled)
 	done := a.examinations()
 	if complete = judgeScan(t, f.scanned); !complete {
 		done = slices.DeleteFunc(done, func(name string) bool { return name == virusScan })
@@ -99,7 +100,7 @@ func (a *Analyzer) judge(t *premis.Technical, f *File) (complete bool) {
 	for _, v := range f.verdicts {
 		merge(v.Validity, v.Findings)
 		if v.Validity == premis.Unchecked {
-			complete = false
+			complete = complete && f.character.Technical.Validity.Damaged() // a validator may well give up on that
 			done = slices.DeleteFunc(done, func(name string) bool { return v.tool != nil && name == v.tool.Name() })
 		}
 	}

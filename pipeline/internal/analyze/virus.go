@@ -31,9 +31,9 @@ type scanner struct {
 }
 
 // newScanner cannot fail: a daemon that is absent leaves the job incomplete, as a validator does.
-func newScanner(run *job.Run) *scanner {
+func newScanner(run *job.Run, configPath string) *scanner {
 	s := &scanner{}
-	config, err := clamd.LoadConfig(run.Options.Clamd)
+	config, err := clamd.LoadConfig(configPath)
 	if s.err = err; err != nil {
 		return s
 	}
@@ -47,11 +47,11 @@ func newScanner(run *job.Run) *scanner {
 }
 
 // CheckScanner refuses a configuration of clamd that is of no use, before a job records anything.
-func CheckScanner(run *job.Run, a Analysis) error {
-	if !a.VirusScan || run.Options.Clamd == "" {
+func CheckScanner(a Analysis) error {
+	if !a.VirusScan || a.Clamd == "" {
 		return nil
 	}
-	_, err := clamd.LoadConfig(run.Options.Clamd)
+	_, err := clamd.LoadConfig(a.Clamd)
 	return err
 }
 
@@ -109,8 +109,18 @@ func (s *scanning) close() {
 	}
 }
 
-// Infected reports whether clamd found a virus in the file.
-func (f *File) Infected() bool { return f.scanned != nil && f.scanned.Virus != "" }
+// Infected reports whether clamd found a virus in the file, now or before.
+func (f *File) Infected() bool {
+	return len(f.recalled) > 0 || f.scanned != nil && f.scanned.Virus != ""
+}
+
+// Recall gives the file any virus that was found in an earlier record of the same bytes.
+func (f *File) Recall(earlier *premis.Object) {
+	f.recalled = append(f.recalled, slices.DeleteFunc(slices.Clone(earlier.Technical().Findings), func(found premis.Finding) bool { return !query.IsVirus(found) })...)
+}
+
+// ScansForViruses reports whether that is part of a standard.
+func ScansForViruses(s sink.Standard) bool { return slices.Contains(s.Examined, virusScan) }
 
 // NotScanned returns why the virus scan that was asked for gave no verdict, or nil.
 func (f *File) NotScanned() error {
@@ -122,7 +132,7 @@ func (f *File) NotScanned() error {
 
 // RaiseNotScanned opens a drive's one problem for all such files.
 func (a *Analyzer) RaiseNotScanned(e *history.Entry, d sink.Drive, why string) job.Result {
-	return job.Raise(e, d, sink.Problem{Code: query.NotScanned, Item: a.run.Options.Clamd}, job.Result{Drive: d.Name, Status: job.Unchecked,
+	return job.Raise(e, d, sink.Problem{Code: query.NotScanned, Item: a.Clamd}, job.Result{Drive: d.Name, Status: job.Unchecked,
 		Message: "not every file was scanned for viruses: " + why})
 }
 

@@ -30,6 +30,8 @@ type Listing struct {
 type claim struct {
 	from  *matched
 	entry *manifest.Entry
+	// awaited is set for the entry of an earlier run, of whose list only the originator is known.
+	awaited bool
 }
 
 // Listed reports whether any list has an entry for the file.
@@ -59,11 +61,20 @@ func (l Listing) has(outcome manifest.Outcome, read stream.Outcome) bool {
 // and the result so far. A file that differs from any stays disputed until a person accepts it.
 // The read has only digests if they are those on record.
 func (l Listing) Compare(e *history.Entry, c *sink.Copy, read stream.Outcome, result job.Result) job.Result {
+	// A list that was corrected while the file was awaited has left two entries, of which either will do.
+	if i := slices.IndexFunc(l.claims, func(k claim) bool { return k.awaited && k.entry.Check(read.Digests, c.Size).Outcome == manifest.Match }); i >= 0 {
+		l.claims = l.claims[i : i+1]
+	}
 	var matches bool
 	var differs *claim
 	var dispute string
 	for i, listed := range l.claims {
 		verdict := listed.entry.Check(read.Digests, c.Size)
+		if verdict.Outcome == manifest.Undecided && listed.awaited {
+			result.Findings = append(slices.Clone(result.Findings), premis.Finding{Code: "list-not-used", Severity: premis.SeverityWarning,
+				Message: "it could not be compared with the list that awaited it: " + verdict.Message})
+			continue
+		}
 		if verdict.Outcome == manifest.Undecided {
 			if result.Status == job.OK {
 				result.Status, result.Message = job.Unchecked, verdict.Message
@@ -80,7 +91,7 @@ func (l Listing) Compare(e *history.Entry, c *sink.Copy, read stream.Outcome, re
 	switch {
 	case differs != nil && dispute == c.Waived:
 		result.Findings = append(slices.Clone(result.Findings), premis.Finding{
-			Code: "vendor-difference-accepted", Severity: premis.SeverityWarning, Message: dispute + "; a person has accepted that"})
+			Code: "vendor-difference-accepted", Severity: premis.SeverityWarning, Message: dispute + "; a person's decision or a re-scan has settled that"})
 	case differs != nil:
 		c.Dispute = dispute
 		result.Status, result.Message, result.List, result.Line = job.Changed, c.Dispute, differs.from.shown(differs.entry.Source), differs.entry.Line
@@ -115,7 +126,10 @@ func (l claim) record(e *history.Entry, c *sink.Copy, read stream.Outcome, verdi
 
 // event returns a fixity check against the list, and the key by which a rerun knows it.
 func (l *matched) event(e *history.Entry, listed *manifest.Entry, status job.Status, message string) (premis.Event, string) {
-	text := premis.NameText(fmt.Sprintf("compared with %s, line %d (%s)", l.shown(listed.Source), listed.Line, l.list.Kind))
+	text := "compared with " + premis.NameText(l.shown(listed.Source))
+	if l.list != nil {
+		text += fmt.Sprintf(", line %d (%s)", listed.Line, l.list.Kind)
+	}
 	event := premis.Event{Type: premis.FixityCheck, Details: history.Details(text, premis.Detail{Status: string(status), Originator: l.originator})}
 	if status != job.OK {
 		event.Outcomes = premis.NewOutcome(premis.Failure, premis.NameText(string(status)+": "+message))
@@ -128,6 +142,7 @@ func (l *matched) event(e *history.Entry, listed *manifest.Entry, status job.Sta
 // delivered. Only if the walk saw every folder does a file's absence go on record.
 func (l *Lists) finish(ctx context.Context, m *matched, sawAll bool) error {
 	run, d := l.on.Run, l.on.Drive
+	l.locate(m)
 	for listed, path := range m.unvisited() {
 		if walk.Excludes(l.on.Filter, path) || d.IsAway(path) || !listed.Found && slices.Contains(d.Settings.WrittenOff, premis.NameText(path)) {
 			continue
@@ -146,9 +161,11 @@ func (l *Lists) finish(ctx context.Context, m *matched, sawAll bool) error {
 		if !listed.Found && sawAll {
 			e := run.NewEntry()
 			event, key := m.event(e, listed, job.Missing, path+" is listed but was not delivered")
+			d.Settings.Located = slices.DeleteFunc(d.Settings.Located, func(at string) bool { return at == premis.NameText(path) })
 			detail := &event.Details[0].Extension
 			detail.Source, detail.Method = premis.NameText(path), listrounds.Label(l.round)
-			e.EventOnce(d.Entity, key+detail.Method, event)
+			detail.FileName, detail.ExpectedDigest = premis.NameText(listed.Name), listed.Expected()
+			e.EventOnce(d.Entity, key+detail.Method+detail.ExpectedDigest, event)
 			if err := l.on.Recorder.Add(e); err != nil {
 				return err
 			}

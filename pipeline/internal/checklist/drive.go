@@ -16,6 +16,7 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
+	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -32,6 +33,9 @@ type Lists struct {
 	on     Target
 	// round is how often the drive's lists have been withdrawn, counting this run.
 	round int
+	// missedBefore is what the drive's earlier lists missed, and awaited that of its delivery, by path.
+	missedBefore []listrounds.Missing
+	awaited      map[string][]listrounds.Missing
 }
 
 // Target is the ingest that lists are compared in.
@@ -68,11 +72,7 @@ func (l *Lists) Begin(ctx context.Context, on Target) error {
 		return nil
 	}
 	l.on = on
-	before, err := listrounds.Read(on.Catalogue.Failures(ctx, on.Drive.Entity))
-	if l.round = before.Round; l.given.Replace {
-		l.round++
-	}
-	if err != nil || len(l.open) == 0 {
+	if err := l.readHistory(ctx); err != nil || len(l.open) == 0 {
 		return err
 	}
 	l.sources = append(l.sources, l.open[0].source)
@@ -146,7 +146,7 @@ func (l *Lists) Visit(path string) (listing Listing) {
 	for _, m := range l.open {
 		entry, unlisted := m.visit(path)
 		if listing.unlisted = listing.unlisted || unlisted; entry != nil {
-			listing.claims = append(listing.claims, claim{m, entry})
+			listing.claims = append(listing.claims, claim{from: m, entry: entry})
 		}
 	}
 	return listing
@@ -157,8 +157,10 @@ func (l *Lists) Names(path string) bool {
 	return l != nil && slices.ContainsFunc(l.open, func(m *matched) bool { return m.names(path) })
 }
 
-// Any reports whether the files that the walk is at have a list to be held to.
-func (l *Lists) Any() bool { return l != nil && len(l.open) > 0 }
+// Concern reports whether a new file that the walk is at has a list to be held to.
+func (l *Lists) Concern(path string) bool {
+	return l != nil && (len(l.open) > 0 || len(l.awaited[premis.NameText(path)]) > 0)
+}
 
 // Finish follows the walk. recordedAny says that it found files that were not on record.
 func (l *Lists) Finish(ctx context.Context, sawAll, recordedAny bool) error {

@@ -161,6 +161,7 @@ func (c *Copying) Note(e *history.Entry, source sink.Copy) {
 		t.run.Count(func(s *job.Summary) { s.Withheld++ })
 	}
 	if c.failure != nil {
+		e.NotCopied = true
 		t.run.Report(job.Result{Drive: c.from.Name, Path: source.Path, Status: job.NotCopied, Message: to + ": " + c.failure.Error()})
 		return
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -51,13 +52,13 @@ func CheckDestination(to Destination, source string) error {
 // Target is an open destination for the files of one source.
 type Target struct {
 	Drive *drives.Drive
-	// Under is the folder in which a mirror starts.
-	Under string
 
 	run       *job.Run
 	catalogue sink.Catalogue
 	source    *drives.Drive
 	writer    storage.Writer
+	// under is the folder in which a mirror starts.
+	under string
 	// wasUnfinished is set if an earlier run left the problem of an unfinished copy, and marked once
 	// this run has opened it.
 	wasUnfinished, marked bool
@@ -82,6 +83,9 @@ func OpenTarget(ctx context.Context, run *job.Run, store sink.Catalogue, source 
 		return nil, err
 	}
 	t := &Target{Drive: d, run: run, catalogue: store, source: source}
+	if i := slices.IndexFunc(d.Settings.Shares, func(s sink.Share) bool { return s.Source == t.delivery() }); i >= 0 {
+		t.under = string(d.Settings.Shares[i].Folder)
+	}
 	switch {
 	case d.Settings.Layout == "":
 		err = errSource(to, d.Drive)
@@ -159,5 +163,16 @@ func (t *Target) pathFor(id uuid.UUID, sourcePath string) string {
 	if t.Drive.Settings.Layout == UUIDLayout {
 		return id.String() + "/" + id.String() + path.Ext(sourcePath)
 	}
-	return path.Join(t.Under, sourcePath)
+	return path.Join(t.under, sourcePath)
 }
+
+// Share gives the source a folder of its own in a mirror, unless it has one. Later runs keep to that.
+func (t *Target) Share(ctx context.Context, folder string) error {
+	if t.under != "" {
+		return nil
+	}
+	t.under, t.Drive.Settings.Shares = folder, append(t.Drive.Settings.Shares, sink.Share{Source: t.delivery(), Folder: premis.Path(folder)})
+	return t.catalogue.UpdateDrive(ctx, t.Drive.Drive)
+}
+
+func (t *Target) delivery() uuid.UUID { return cmp.Or(t.source.Settings.Replaces, t.source.Entity) }

@@ -41,6 +41,11 @@ func (p *decider) judge(ctx context.Context, decision Decision, subjects []query
 				continue
 			}
 			judged[f.Object] = true
+			if decision == Fault && query.IsInfected(f.Premis) && !slices.ContainsFunc(subjects, func(s query.Subject) bool { return s.Object == id }) {
+				p.run.Report(job.Result{Drive: p.locked[f.Copies[0].Drive].Name, Path: f.Copies[0].Path, Status: job.Rejected,
+					Message: "not accepted: a virus was found in it, so it must be named by itself"})
+				continue
+			}
 			e, result := p.run.NewEntry(), job.Result{Drive: p.locked[f.Copies[0].Drive].Name, Path: f.Copies[0].Path}
 			if decision == Fault {
 				result.Status, result.Message = job.Accepted, p.acceptFault(e, f)

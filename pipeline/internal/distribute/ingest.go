@@ -89,8 +89,8 @@ func (s *slicer) planIngest(ctx context.Context, in *ingest.Ingest, source *inge
 		return s.send(ctx, task{Ingest: &t})
 	}
 	plan := func(f *ingest.NewFile) error {
-		if in.HasList() {
-			return in.Add(ctx, f) // only this machine has the manifests of a bag
+		if in.HasList(f) {
+			return in.Add(ctx, f) // only this machine has the lists
 		}
 		info, _ := source.Drive.Volume.Stat(f.Path) // the worker reports a file that cannot be read
 		t.Files = append(t.Files, plannedFile{Path: f.Path, Size: info.Size, Parent: f.Place.Parent, Sequence: f.Place.Sequence})

@@ -131,7 +131,7 @@ func (r *Runner) work(ctx context.Context, run *job.Run, catalogue sink.Catalogu
 }
 
 func (r *Runner) analysisFor(ctx context.Context, t *ingestTask) (a analyze.Analysis, err error) {
-	a = analyze.Analysis{Signatures: r.options.Signatures, Siegfried: r.options.Siegfried, Both: r.options.Both, Algorithms: t.Algorithms, Deep: t.Deep}
+	a = analyze.Analysis{Signatures: r.options.Signatures, Siegfried: r.options.Siegfried, Both: r.options.Both, Clamd: r.options.Clamd, Algorithms: t.Algorithms, Deep: t.Deep}
 	if t.PolicyText != "" {
 		if a.Policy, err = policy.Parse(t.PolicyText, t.PolicyName); err != nil {
 			return a, err

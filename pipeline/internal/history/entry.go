@@ -37,7 +37,9 @@ type Entry struct {
 	At time.Time
 	// Links name the agents of every event that has none of its own, the program first.
 	Links []premis.AgentLink
-	err   error
+	// NotCopied is set if the file was to be copied, and was not.
+	NotCopied bool
+	err       error
 }
 
 // NewEntry starts an entry that adds the given agents, if any.

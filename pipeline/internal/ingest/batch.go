@@ -33,7 +33,9 @@ func RunBatch(ctx context.Context, run *job.Run, catalogue sink.Catalogue, trans
 		}
 		defer s.Close()
 		if s.target != nil && sharing[paths.Resolved(options.CopyTo.Root)] > 1 {
-			s.target.Under = filepath.Base(paths.Resolved(path))
+			if err := s.target.Share(ctx, filepath.Base(paths.Resolved(path))); err != nil {
+				return err
+			}
 		}
 		if s.target != nil {
 			targets[s.target.Drive.Name] = s.target

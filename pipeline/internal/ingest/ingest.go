@@ -164,7 +164,11 @@ func (in *Ingest) Add(ctx context.Context, f *NewFile) error {
 		device = f.roll.folder.Device
 		f.roll.pending.Add(1)
 	}
-	f.Place.ID, f.listing = history.NewID(), in.source.lists.Visit(f.Path)
+	visit := in.source.lists.VisitNew
+	if f.replaces != uuid.Nil {
+		visit = in.source.lists.Visit
+	}
+	f.Place.ID, f.listing = history.NewID(), visit(f.Path)
 	return in.readers.Go(device, func(slot *stream.Slot) error { return in.read(ctx, slot, f) })
 }
 
@@ -190,6 +194,11 @@ func (in *Ingest) read(ctx context.Context, slot *stream.Slot, f *NewFile) (err 
 		request.Tee = f.copying
 	}
 	examined, err := in.Analyzer.Examine(ctx, slot, request)
+	if err == nil {
+		if err := in.recallVirus(ctx, examined); err != nil {
+			return err
+		}
+	}
 	if examined.Infected() {
 		f.copying.Refuse()
 	}

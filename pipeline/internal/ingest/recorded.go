@@ -8,6 +8,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/checklist"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
@@ -208,4 +209,18 @@ func (in *Ingest) findMoved(ctx context.Context) error {
 		in.movedFrom[c.Path], in.movedTo[c.MovedTo] = true, true
 	}
 	return err
+}
+
+// recallVirus keeps an infected file that was let go, but not deleted, from coming back as a clean new one.
+func (in *Ingest) recallVirus(ctx context.Context, f *analyze.File) error {
+	if !analyze.ScansForViruses(in.drive.Settings.Standard) || f.Infected() {
+		return nil
+	}
+	retired := sink.CopyQuery{Drive: in.drive.ID, Scope: sink.Exactly, Path: f.Path, Retired: true, WithObject: true}
+	return query.Each(in.catalogue.Copies(ctx, retired), func(h *sink.Holding) error {
+		if digests.Match(f.Read.Digests, h.Fixity) {
+			f.Recall(h.Premis)
+		}
+		return nil
+	})
 }

@@ -32,7 +32,7 @@ type Source struct {
 // Open checks the options, reads the vendor's list, and registers and locks the drive and any
 // destination. The caller must close the source.
 func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, options Options) (s *Source, err error) {
-	if err := cmp.Or(options.Filter.Validate(), analyze.CheckScanner(run, options.Analysis), output.CheckCatalogue(store.Location(), path)); err != nil {
+	if err := cmp.Or(options.Filter.Validate(), analyze.CheckScanner(options.Analysis), output.CheckCatalogue(store.Location(), path)); err != nil {
 		return nil, err
 	}
 	var first sink.Drive
@@ -63,6 +63,7 @@ func Open(ctx context.Context, run *job.Run, store sink.Catalogue, path string, 
 	}
 	s.Drive.Settings = widened(s.Drive.Settings, filter)
 	s.Drive.Settings.Standard = analyze.Raised(s.Drive.Settings.Standard, options.Analysis)
+	s.Options.Analysis.Clamd = s.Drive.Settings.Standard.Clamd
 	if err = s.joinDelivery(ctx, run, store, first); err == nil && options.CopyTo.Root != "" {
 		s.target, err = custody.OpenTarget(ctx, run, store, s.Drive, options.CopyTo)
 	}

@@ -61,5 +61,5 @@ func (in *Ingest) FinishLists(ctx context.Context) error {
 	return in.source.lists.Finish(ctx, !in.unlisted.Load(), in.foundNew)
 }
 
-// HasList reports whether the files that the walk is at are compared with a list.
-func (in *Ingest) HasList() bool { return in.source.lists.Any() }
+// HasList reports whether a new file that the walk is at has a list to be held to.
+func (in *Ingest) HasList(f *NewFile) bool { return in.source.lists.Concern(f.Path) }

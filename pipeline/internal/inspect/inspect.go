@@ -61,7 +61,7 @@ type inspection struct {
 
 // Run is the work of pipeline.Inspect.
 func Run(ctx context.Context, run *job.Run, names []string, options Options) (err error) {
-	if err := cmp.Or(options.Validate(), analyze.CheckScanner(run, options.Analysis)); err != nil {
+	if err := cmp.Or(options.Validate(), analyze.CheckScanner(options.Analysis)); err != nil {
 		return err
 	}
 	if len(names) == 0 {

@@ -28,8 +28,6 @@ type Options struct {
 	Wait time.Duration
 	// IOTimeout is how long one read, write, stat or listing may take. Zero is two minutes.
 	IOTimeout time.Duration
-	// Clamd is the path of the virus scanner's clamd.conf. Empty is the one at a usual place.
-	Clamd string
 	// Count has a job find its totals for Progress even if that takes a second walk.
 	Count bool
 

@@ -85,7 +85,7 @@ func (r *Recorder) Finish(e *history.Entry, result Result, bytes int64) error {
 	r.last.Store(time.Now().UnixMicro())
 	r.files.Add(1)
 	r.bytes.Add(bytes)
-	if Judge(result.Status) != (query.Verdict{}) {
+	if Judge(result.Status) != (query.Verdict{}) || e.NotCopied {
 		r.problems.Add(1)
 	}
 	result.Drive = r.drive.Name

@@ -96,7 +96,7 @@ func (r *Run) Report(result Result) {
 			s.AgainstList++
 		}
 		for _, finding := range result.Findings {
-			if finding.Code == query.VirusFound && finding.Fails() {
+			if query.IsVirus(finding) {
 				s.Infected++
 			}
 			if finding.Severity == premis.SeverityWarning {
