@@ -1,6 +1,7 @@
 package checklist
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -9,7 +10,11 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing/manifest"
 	"github.com/rollcall-archive/rollcall/internal/listrounds"
+	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/premis"
+	"github.com/rollcall-archive/rollcall/sink"
 )
 
 // readHistory learns the drive's round, and the files that earlier lists of its delivery await.
@@ -79,4 +84,33 @@ func (l *Lists) locate(m *matched) {
 func sameDigests(a, b string) bool {
 	digest := func(expected string) string { return expected[strings.LastIndexAny(expected, "=?")+1:] }
 	return a != "" && digest(a) == digest(b)
+}
+
+// checkRescanCame is for a file that a drive of re-scans lacks, though its list has it. That is no
+// fault if the list is that of the whole delivery, and so names the file that is there already.
+func (l *Lists) checkRescanCame(ctx context.Context, m *matched, listed *manifest.Entry, path string) error {
+	d, catalogue := l.on.Drive, l.on.Catalogue
+	if d.Settings.Replaces == uuid.Nil {
+		return nil
+	}
+	all, err := catalogue.Drives(ctx)
+	differs, settled := false, false
+	for _, on := range sink.Delivery(all, d.Drive) {
+		for _, retired := range []bool{false, true} {
+			at := sink.CopyQuery{Drive: on.ID, Scope: sink.Exactly, Path: path, Retired: retired}
+			err = cmp.Or(err, query.Each(catalogue.Copies(ctx, at), func(h *sink.Holding) error {
+				mismatch := listed.Check(digests.Of(h.Fixity), h.Size).Outcome == manifest.Mismatch
+				differs = differs || mismatch
+				settled = settled || !mismatch || on.ID == d.ID || h.Waived != "" && h.SupersededBy == uuid.Nil
+				return nil
+			}))
+		}
+	}
+	if err != nil || !differs || settled {
+		return err
+	}
+	_, err = l.on.Recorder.Raise(sink.Problem{Code: query.ListMismatch, Path: path, Source: m.source},
+		job.Result{Drive: d.Name, Path: path, Status: job.Missing, List: m.shown(listed.Source), Line: listed.Line,
+			Message: "the list has a new scan of it, which was not delivered"})
+	return err
 }

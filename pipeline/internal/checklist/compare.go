@@ -152,6 +152,9 @@ func (l *Lists) finish(ctx context.Context, m *matched, sawAll bool) error {
 			if arrived, err := sink.HasArrived(ctx, l.on.Catalogue, d.Drive, path); err != nil {
 				return err
 			} else if arrived {
+				if err := l.checkRescanCame(ctx, m, listed, path); err != nil {
+					return err
+				}
 				continue
 			}
 		}

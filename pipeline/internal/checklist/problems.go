@@ -1,6 +1,9 @@
 package checklist
 
 import (
+	"path"
+	"slices"
+
 	"github.com/rollcall-archive/rollcall/hashing/manifest"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -16,7 +19,7 @@ var problemCodes = []string{query.BagInvalid, query.ListMismatch, query.ListUnre
 // that no copy's state holds becomes an open problem of that recorder's drive.
 func (l *matched) begin(run *job.Run, recorder *job.Recorder) error {
 	l.recorder = recorder
-	for _, p := range l.list.Problems {
+	for _, p := range l.ownProblems() {
 		result := job.Result{List: l.shown(p.Source), Line: p.Line, Findings: []premis.Finding{{Code: p.Code, Severity: premis.SeverityError, Message: p.Message}}}
 		problem := sink.Problem{Source: l.source, Item: p.Source + ": " + p.Message, Message: result.List + ": " + p.Message}
 		switch p.Level {
@@ -34,6 +37,32 @@ func (l *matched) begin(run *job.Run, recorder *job.Recorder) error {
 		}
 	}
 	return nil
+}
+
+// ownProblems leaves out, in an ingest, what only follows from a bag's absent files. Each of those is a
+// problem of its own there, which closes when the file comes, on whichever drive.
+func (l *matched) ownProblems() []manifest.Problem {
+	type place struct {
+		source string
+		line   int
+	}
+	absent := map[place]bool{}
+	for _, entry := range l.list.Entries {
+		if !entry.Found && l.recorder != nil {
+			absent[place{entry.Source, entry.Line}] = true
+		}
+	}
+	// A folder of lists may hold several bags.
+	incomplete := map[string]bool{}
+	follows := func(p manifest.Problem) bool { return p.Code == "bag-incomplete" && absent[place{p.Source, p.Line}] }
+	for _, p := range l.list.Problems {
+		if follows(p) {
+			incomplete[path.Dir(p.Source)] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(l.list.Problems), func(p manifest.Problem) bool {
+		return follows(p) || p.Code == "bag-oxum" && incomplete[path.Dir(p.Source)]
+	})
 }
 
 // finish reports a listed file that is not on record.

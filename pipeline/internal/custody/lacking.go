@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -126,5 +125,10 @@ func (t *Target) Settle(ctx context.Context, asked walk.Filter) error {
 
 // ReportKnown keeps in view the damage that the target still has. The run's records must be committed.
 func (t *Target) ReportKnown(ctx context.Context) error {
-	return fixity.ReportKnown(ctx, t.run, t.catalogue, t.Drive.Drive, time.Time{})
+	return query.Each(t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.Drive.ID, Troubled: true}), func(h *sink.Holding) error {
+		result := fixity.Known(t.Drive.Name, &h.Copy)
+		result.Known = !h.Checked.Equal(t.Drive.CheckTime)
+		t.run.Report(result)
+		return nil
+	})
 }
