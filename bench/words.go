@@ -28,7 +28,7 @@ func size(bytes float64) string {
 func rate(bytesASecond float64) string { return size(bytesASecond) + "/s" }
 
 func count(n float64) string {
-	if n > countable {
+	if n >= 1e9 { // more digits than a printed table has room for
 		return fmt.Sprintf("%.3g", n)
 	}
 	return units.Count(int64(math.Round(n)))
