@@ -203,7 +203,10 @@ func TestTar(t *testing.T) {
 	archive := tarOf(t, fstest.MapFS{"GIF89a": {Data: fixture.Noise(1, 4096)}, "b.png": {Data: samples(t)["PNG"]},
 		"c.bin": {Data: make([]byte, 2048)}, "d.bin": {Data: fixture.Noise(1, 4096)}})
 	const second = 512 + 4096
-	checkIngested(t, false,
+	small := tarOf(t, fstest.MapFS{"a.bin": {Data: make([]byte, 9000)}, "b.xml": {Data: []byte("<a/>")}, "c.txt": {Data: []byte("c")}})
+	cases := []fixture.Case{
+		fixture.Is("small member zeroed.tar", bytes.Replace(small, []byte("<a/>"), make([]byte, 4), 1), premis.Malformed, "tar-member-damaged"),
+		fixture.Is("long padding.tar", slices.Concat(archive, make([]byte, 1<<20-len(archive))), premis.Unchecked, "tar-not-checked"),
 		fixture.Is("sound.tar", archive, premis.Valid),
 		fixture.Is("without an extension", archive, premis.Valid),
 		fixture.Is("cut between members.tar", archive[:second], premis.Malformed, "tar-broken"),
@@ -215,7 +218,20 @@ func TestTar(t *testing.T) {
 		fixture.Is("zeroed in an image.tar", zeroedAt(archive, 8192, 12288), premis.Malformed, "tar-member-damaged"),
 		fixture.Is("zeroed start of an image.tar", zeroedAt(archive, second+512, second+1024), premis.Malformed, "tar-member-damaged"),
 		fixture.Is("zeroed in the last member.tar", zeroedAt(archive, len(archive)-2048, len(archive)), premis.Unchecked, "tar-not-checked"),
-	)
+	}
+	checkIngested(t, false, cases...)
+	for _, c := range cases {
+		c.Name, c.Data = c.Name+".gz", gzipOf(c.Data)
+		checkIngested(t, false, c)
+	}
+}
+
+func TestAPackedMemberThatCannotBeCopiedIsUnchecked(t *testing.T) {
+	packed := gzipOf(tarOf(t, packageContent()))
+	for _, variable := range []string{"TMPDIR", "TMP"} {
+		t.Setenv(variable, filepath.Join(t.TempDir(), "absent"))
+	}
+	checkIngested(t, false, fixture.Is("a.tgz", packed, premis.Unchecked, "tar-not-checked"))
 }
 
 func TestAFailedReadOfACompanionIsNeverAVerdict(t *testing.T) {

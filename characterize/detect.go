@@ -86,7 +86,7 @@ func choose(h head, name string) format {
 	case len(h) >= zip.MinSize && (at(0, "PK\x03\x04") || at(0, "PK\x05\x06")):
 		return companion(name, format{kind: "ZIP", read: zip.Read})
 	case at(0, gzip.Magic):
-		return companion(name, format{kind: "gzip", read: gzip.Read})
+		return companion(name, format{kind: "gzip", read: gzip.Reader{Examine: examineMember}.Read})
 	case riffKinds[riff.Form(h)] != "":
 		return companion(name, format{kind: riffKinds[riff.Form(h)], read: riff.Read})
 	// Readers allow bytes before the header, but so much else can hold or quote a PDF that the name must agree.
@@ -95,6 +95,8 @@ func choose(h head, name string) format {
 	// A program that unpacks the archive may come first.
 	case ext == ".zip" && len(h) >= zip.MinSize && h.unread() == "":
 		return companion(name, format{kind: "ZIP", read: zip.Read})
+	case namesText(ext) && h.isXML(ext):
+		return companion(name, format{kind: "XML", read: xml.ReadText})
 	case h.isXML(ext):
 		return companion(name, format{kind: "XML", read: xml.Read})
 	}
@@ -122,10 +124,13 @@ func companion(name string, f format) format {
 	return f
 }
 
-// examineMember judges a file in a tar archive by its content and its name. It opens no further archive.
+// examineMember judges a file in a tar archive by its content and its name. It opens no file in a further tar archive.
 func examineMember(ctx context.Context, name string, src probe.Source) (*probe.Report, error) {
 	if f, err := detect(name, src); err != nil || f.kind == "tar" {
 		return &probe.Report{}, err
+	} else if f.kind == "gzip" {
+		f.read = gzip.Reader{}.Read
+		return f.run(ctx, src)
 	}
 	kind, report, err := examine(ctx, name, src)
 	if err != nil || kind != "" {

@@ -63,6 +63,16 @@ func promiseOf(ext string) promise {
 	return promise{}
 }
 
+// namesText reports whether an extension is that of a text or a web page, which may hold anything.
+func namesText(ext string) bool {
+	switch ext {
+	case ".txt", ".text", ".log", ".out", ".err", ".md", ".rst", ".nfo", ".csv", ".tsv",
+		".html", ".htm", ".shtml", ".hocr", ".php", ".asp", ".aspx", ".jsp":
+		return true
+	}
+	return false
+}
+
 // promiseIn is promiseOf for a whole name.
 func promiseIn(name string) promise {
 	p := promiseOf(extension(name))

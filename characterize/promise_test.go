@@ -74,6 +74,18 @@ func TestNamesThatAreNoCauseForAlarm(t *testing.T) {
 		fixture.Is("declared.dat", []byte("<?xml version='1.0'?><a>"), premis.Malformed, "xml-truncated"))
 }
 
+func TestATextThatOnlyBeginsLikeXMLIsNoDamage(t *testing.T) {
+	const declaration = "<?xml version='1.0'?>"
+	checkIngested(t, false,
+		fixture.Is("page.HTML", []byte(declaration+"<!DOCTYPE html><html><body>a<br></body></html>"), premis.Unchecked, "xml-only-declared"),
+		fixture.Is("note.txt", []byte(declaration+" is how each file begins."), premis.Unchecked, "xml-only-declared"),
+		fixture.Is("run.log", []byte(declaration+"<a/>"+declaration+"<a/>"), premis.Unchecked, "xml-only-declared"),
+		fixture.Is("label.txt", []byte("<?xml version='1.0' encoding='UTF-16'?><a/>"), premis.Unchecked, "xml-only-declared"),
+		fixture.Is("sound.html", []byte(declaration+"<html/>"), premis.Valid),
+		fixture.Is("page.xhtml", []byte(declaration+"<html><br></html>"), premis.Malformed, "xml-malformed"),
+	)
+}
+
 func TestCompanionsInsideDocumentsAreNotRead(t *testing.T) {
 	for _, data := range [][]byte{[]byte("<?xml version='1.0'?><svg"), []byte(tinyWebP), gzipOf(nil)} {
 		if f := choose(data, ""); f.read == nil || !f.document {

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/rollcall-archive/rollcall/characterize/internal/pixels"
 	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
@@ -18,7 +19,7 @@ const (
 // Suspicion says whether a run of zeros looks like damage.
 type Suspicion func(zeros.Run) bool
 
-// FollowsBlocks is the suspicion for data that may well hold zeros, such as pixels and fonts.
+// FollowsBlocks is the suspicion for data that may well hold zeros, such as fonts.
 func FollowsBlocks(run zeros.Run) bool {
 	return run.Len() >= Block && -run.Start&(Block-1) <= blockSlack && run.End%Block <= blockSlack
 }
@@ -28,6 +29,9 @@ func LongOrAligned(run zeros.Run) bool { return run.Len() >= Block || run.Follow
 
 // Extent is the bytes of a part of the file, from Start up to End.
 type Extent struct{ Start, End int64 }
+
+// Padding returns the number of zeros that end the file.
+func (s *Scan) Padding() int64 { return s.src.Zeros.Tail }
 
 // HasZeros reports whether the file has any long run of zeros.
 func (s *Scan) HasZeros() bool { return len(s.src.Zeros.Runs) > 0 }
@@ -68,10 +72,31 @@ func (s *Scan) ZeroRuns(part Extent) iter.Seq[zeros.Run] {
 func (s *Scan) WarnOfZeros(name string, part Extent, suspect Suspicion) {
 	for run := range s.ZeroRuns(part) {
 		if suspect(run) {
-			s.Warn("document-zeros", run.Start, "%d zero bytes in %s look like what a bad block or an interrupted copy leaves", run.Len(), name)
+			s.warnOfRun(name, run.Start, run.Len())
 			return
 		}
 	}
+}
+
+// WarnOfZerosInPixels is WarnOfZeros for uncompressed rows, where a lost block may merge with a black border.
+func (s *Scan) WarnOfZerosInPixels(name string, plane pixels.Plane) {
+	if s.Content.Spend(plane.Size) != nil {
+		return
+	}
+	src := s.src
+	src.ReaderAt = s.Budget // which remembers a failed read
+	var first pixels.Run
+	end, _ := plane.Judge(src, func(run pixels.Run) { first = cmp.Or(first, run) })
+	if end.Cut {
+		first = cmp.Or(first, end.Run)
+	}
+	if first.Len > 0 {
+		s.warnOfRun(name, first.Offset, first.Len)
+	}
+}
+
+func (s *Scan) warnOfRun(name string, offset, length int64) {
+	s.Warn("document-zeros", offset, "%d zero bytes in %s look like what a bad block or an interrupted copy leaves", length, name)
 }
 
 // WarnOfUnclaimedZeros looks at what lies between the claimed parts, up to end. A document that

@@ -19,15 +19,22 @@ import (
 // Magic begins every member.
 const Magic = "\x1F\x8B\x08"
 
+// Reader reads gzip files.
+type Reader struct {
+	// Examine, if set, judges the files in a tar archive that long runs of zeros touch.
+	Examine tar.Examine
+}
+
 // Read checks every member of a file.
-func Read(ctx context.Context, src probe.Source, report *probe.Report) error {
+func (r Reader) Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 	account := budget.New(ctx, src, src.Size)
 	defer account.Close()
 	stored := io.NewSectionReader(account, 0, src.Size)
 	file := &members{packed: bufio.NewReaderSize(stored, 32<<10)}
 	content := bufio.NewReader(account.Content.Reader(file))
 	if head, _ := content.Peek(tar.BlockSize); tar.IsHeader(head) {
-		_ = tar.ReadStream(content, report) // file or account has the error
+		again := &members{packed: bufio.NewReader(io.NewSectionReader(account, 0, src.Size))}
+		r.Examine.ReadStream(ctx, tar.Stream{Reader: content, Again: again, Deep: src.Deep}, report) // file or account has any error
 	}
 	_, _ = content.WriteTo(io.Discard)
 	read, _ := stored.Seek(0, io.SeekCurrent)

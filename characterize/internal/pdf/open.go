@@ -52,16 +52,19 @@ func (r *reader) open() cos.Dict {
 }
 
 func (r *reader) openAsWritten() (catalog cos.Dict, damaged bool) {
-	tail, err := r.file.ReadTail()
+	tail, err := r.file.ReadTail(r.Padding())
 	if err != nil {
 		r.Malformed("pdf-truncated", r.Size(), "the file is cut short: %v", err)
 		return nil, true
 	}
 	r.end = cmp.Or(tail.Extra, r.Size())
-	if tail.Zeros {
-		r.Warn("pdf-trailing-data", tail.Extra, "%d zero bytes follow the end of the PDF: padding, or an update that was lost", r.Size()-tail.Extra)
-	} else if tail.Extra > 0 {
-		r.Warn("pdf-trailing-data", tail.Extra, "%d bytes follow the end of the PDF", r.Size()-tail.Extra)
+	switch extra := r.Size() - tail.Extra; {
+	case tail.Zeros:
+		r.Warn("pdf-trailing-data", tail.Extra, "%d zero bytes follow the end of the PDF: padding, or an update that was lost", extra)
+	case tail.Extra > 0 && r.Padding() > 0:
+		r.Warn("pdf-trailing-data", tail.Extra, "%d bytes follow the end of the PDF, and end in zeros: padding, or an update that was lost", extra)
+	case tail.Extra > 0:
+		r.Warn("pdf-trailing-data", tail.Extra, "%d bytes follow the end of the PDF", extra)
 	}
 	if err := r.file.ReadXref(tail.StartXref); err != nil {
 		if damaged = r.Failed("the cross-reference", err); damaged {

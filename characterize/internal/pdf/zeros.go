@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/docscan"
 	"github.com/rollcall-archive/rollcall/characterize/internal/pdf/internal/cos"
+	"github.com/rollcall-archive/rollcall/characterize/internal/pixels"
 	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
 )
 
@@ -45,7 +46,12 @@ func (r *reader) judgeZeros(stream *cos.Stream, filters []cos.Filter, data docsc
 		r.rejectZeros(stream, data)
 		return
 	default:
-		suspect = r.suspicionOfPlain(stream, data)
+		rows, size := r.file.Int(stream.Dict.Get("Height"), 0), data.End-data.Start
+		if rows > 0 && rows <= size && r.file.Name(stream.Dict.Get("Subtype")) == "Image" {
+			r.WarnOfZerosInPixels("the stream of "+r.place(stream.Ref), pixels.Strip(data.Start, size/rows, rows))
+			return
+		}
+		suspect = docscan.FollowsBlocks
 	}
 	r.WarnOfZeros("the stream of "+r.place(stream.Ref), data, suspect)
 }
@@ -102,27 +108,6 @@ func (r *reader) holdsOnlyOperators(stream *cos.Stream, data docscan.Extent) boo
 			return false
 		}
 		last = [3]byte{last[1], last[2], c}
-	}
-}
-
-// suspicionOfPlain is for data that is stored as it is. In pixels, a lost block may merge with a
-// black border. One end on a block's edge is then enough, if the next row is not black there.
-func (r *reader) suspicionOfPlain(stream *cos.Stream, data docscan.Extent) docscan.Suspicion {
-	height := r.file.Int(stream.Dict.Get("Height"), 0)
-	if height <= 0 || r.file.Name(stream.Dict.Get("Subtype")) != "Image" {
-		return docscan.FollowsBlocks
-	}
-	row := (data.End - data.Start) / height
-	hasContent := func(offset int64) bool {
-		var sample [1]byte
-		if offset >= data.Start && offset < data.End {
-			_, _ = r.ReadAt(sample[:], offset) // the budget remembers a failed read
-		}
-		return sample[0] != 0
-	}
-	return func(run zeros.Run) bool {
-		return docscan.FollowsBlocks(run) || run.Len() >= docscan.Block &&
-			(run.Start%docscan.Block == 0 && hasContent(run.Start-row) || run.End%docscan.Block == 0 && hasContent(run.End-1+row))
 	}
 }
 

@@ -182,3 +182,38 @@ func TestZerosAreFoundPastAFullMap(t *testing.T) {
 	damaged := doctest.Zeroed(file, bytes.Index(file, []byte(filler))+10, docscan.Block)
 	doctest.Expect(t, read.Bytes(t, damaged, false), premis.Malformed, "pdf-stream-zeroed")
 }
+
+func TestZerosAtTheEndHoweverMany(t *testing.T) {
+	sound := onePage("", nil).file()
+	updated := objects{7: "(new)"}.update(sound)
+	linearized := rewriteWithQPDF(t, sound, "--linearize")
+	for _, size := range []int{600, 3 << 20, 40 << 20} {
+		padded := func(data []byte) []byte { return append(bytes.Clone(data), make([]byte, size)...) }
+		for _, start := range [][]byte{sound, append(bytes.Clone(sound), "% an update\n"...)} {
+			report := read.Bytes(t, padded(start), false)
+			if doctest.Expect(t, report, premis.Valid, "pdf-trailing-data"); !strings.Contains(fmt.Sprint(report.Findings), "an update that was lost") {
+				t.Errorf("%d zeros: got %+v", size, report.Findings)
+			}
+		}
+		if size > 3<<20 {
+			break // the search for a damaged file's objects would take long
+		}
+		inKeyword := len(sound) + bytes.Index(updated[len(sound):], []byte("obj")) + 1
+		for i, start := range [][]byte{sound[:len(sound)-3], sound[:len(sound)/2], linearized[:len(linearized)-30], updated[:inKeyword], updated[:len(updated)-30]} {
+			if report := read.Bytes(t, padded(start), false); report.Validity != premis.Malformed {
+				t.Errorf("case %d with %d zeros is %s", i, size, report.Validity)
+			}
+		}
+	}
+}
+
+func TestABlockThatBeginsAndEndsInABlackBorder(t *testing.T) {
+	const side, border = 512, 60 // rows divide a block, so both its ends lie at one place in a row
+	picture := fixture.Film(1, side, side, border).Pix
+	for shift := 0; shift < side; shift += 16 {
+		entries := fmt.Sprintf("/Subtype/Image/Width %d/Height %[1]d/BitsPerComponent 8/ColorSpace/DeviceGray", side) + strings.Repeat(" ", shift)
+		file := onePage("", objects{7: stream(entries, string(picture))}).file()
+		doctest.Expect(t, read.Bytes(t, file, false), premis.Valid)
+		doctest.Expect(t, read.Bytes(t, doctest.Zeroed(file, 32*docscan.Block, docscan.Block), false), premis.Valid, "document-zeros")
+	}
+}

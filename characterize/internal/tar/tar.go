@@ -45,6 +45,8 @@ type member struct {
 	start, end int64
 }
 
+func (m member) size() int64 { return m.end - m.start }
+
 // counter notes how far archive/tar has read, and what stopped it.
 type counter struct {
 	io.Reader
@@ -73,24 +75,8 @@ func (c *counter) Seek(offset int64, whence int) (int64, error) {
 	return at, err
 }
 
-// ReadStream checks an archive whose bytes something else vouches for. It returns r's error.
-func ReadStream(r io.Reader, report *probe.Report) error {
-	found := &probe.Report{}
-	_, err := walk(r, found, func(member) error { return nil })
-	for _, finding := range found.Findings {
-		// Its offset is not one in the file.
-		if found.Validity.Damaged() {
-			report.Malformed("tar-broken", probe.NoOffset, "%s", finding.Message)
-		} else {
-			report.Unchecked("tar-not-checked", probe.NoOffset, "%s", finding.Message)
-		}
-	}
-	return err
-}
-
 // walk visits each member, and returns where the closing zeros start. That is -1 after a finding.
-func walk(r io.Reader, report *probe.Report, visit func(member) error) (end int64, err error) {
-	in := &counter{Reader: r}
+func walk(in *counter, report *probe.Report, visit func(m member, data io.Reader) error) (end int64, err error) {
 	archive, last := tar.NewReader(in), "the start"
 	for {
 		header, err := archive.Next()
@@ -107,7 +93,7 @@ func walk(r io.Reader, report *probe.Report, visit func(member) error) (end int6
 			report.Malformed("tar-broken", max(0, in.offset-BlockSize), "the header after %s is damaged", last)
 		default:
 			last = header.Name
-			if err := visit(member{header.Name, in.offset, in.offset + storedSize(header)}); err != nil {
+			if err := visit(member{header.Name, in.offset, in.offset + storedSize(header)}, archive); err != nil {
 				return -1, err
 			}
 			continue

@@ -16,28 +16,41 @@ type Examine func(ctx context.Context, name string, src probe.Source) (*probe.Re
 // Read checks an archive that is a file. The members that long runs of zeros touch are examined.
 func (examine Examine) Read(ctx context.Context, src probe.Source, report *probe.Report) error {
 	var last member
-	end, err := walk(io.NewSectionReader(src, 0, src.Size), report, func(m member) error {
-		last = m
-		return examine.checkZeros(ctx, src, m, report)
+	end, err := walk(&counter{Reader: io.NewSectionReader(src, 0, src.Size)}, report, func(m member, _ io.Reader) error {
+		if last = m; m.end > src.Size || m.end <= m.start {
+			return nil // the walk will find it cut short
+		}
+		own := probe.Source{ReaderAt: io.NewSectionReader(src, m.start, m.size()), Size: m.size(), Deep: src.Deep, Zeros: m.zerosIn(src.Zeros)}
+		return examine.checkZeros(ctx, own, m, report)
 	})
 	if err != nil || end < 0 {
 		return err
 	}
-	switch padding := src.Size - end - endSize; {
-	case src.Size%BlockSize != 0:
-		report.Warn("tar-padding-short", src.Size, "the file ends inside a block of its padding; no member is affected")
+	lastBlock := make([]byte, min(last.size(), BlockSize))
+	if _, err := src.ReadAt(lastBlock, last.end-int64(len(lastBlock))); err != nil {
+		return err
+	}
+	checkEnd(end, src.Size, last, zeros.Of(lastBlock).Tail, report)
+	return nil
+}
+
+// checkEnd judges the zeros from end to size, and those that the last member ends in.
+func checkEnd(end, size int64, last member, lastZeros int64, report *probe.Report) {
+	switch padding := size - end - endSize; {
+	case size%BlockSize != 0:
+		report.Warn("tar-padding-short", size, "the file ends inside a block of its padding; no member is affected")
 		if padding < usualRecord {
 			break
 		}
 		fallthrough
-	case padding >= max(usualRecord, largestRecord(src.Size)):
-		report.Malformed("tar-broken", end, "%d zeros follow %s, which is more than padding: the end is zeroed", src.Size-end, last.name)
-		return nil
+	case padding >= max(usualRecord, largestRecord(size)):
+		report.Malformed("tar-broken", end, "%d zeros follow %s, which is more than padding: the end is zeroed", size-end, last.name)
+		return
 	case padding >= usualRecord:
-		report.Unchecked("tar-not-checked", end, "%d zeros follow %s: they are unusually long padding, or the end is zeroed", src.Size-end, last.name)
-		return nil
+		report.Unchecked("tar-not-checked", end, "%d zeros follow %s: they are unusually long padding, or the end is zeroed", size-end, last.name)
+		return
 	}
-	return checkLast(src, last, report)
+	checkLast(last, lastZeros, report)
 }
 
 // largestRecord is the largest of the record sizes in common use that a file could have been padded to.
@@ -53,35 +66,29 @@ func largestRecord(size int64) int64 {
 }
 
 // checkLast looks for zeros that begin inside the last member, and hide whether others followed it.
-func checkLast(src probe.Source, last member, report *probe.Report) error {
+func checkLast(last member, lastZeros int64, report *probe.Report) {
 	const fewest = 16 // files often end in a number that is zero
-	size := last.end - last.start
-	if size < fewest {
-		return nil
-	}
-	n := max(fewest, (size-1)%BlockSize+1)
-	_, more, err := SkipZeros(io.NewSectionReader(src, last.end-n, n))
-	if err == nil && !more {
+	if n := max(fewest, (last.size()-1)%BlockSize+1); lastZeros >= n {
 		report.Unchecked("tar-not-checked", last.end-n, "the last member, %s, ends in zeros: they are its own, or the end is zeroed", last.name)
 	}
-	return err
 }
 
-func (examine Examine) checkZeros(ctx context.Context, src probe.Source, m member, report *probe.Report) error {
-	if m.end > src.Size || m.end <= m.start {
-		return nil // the walk will find it cut short
-	}
-	own := probe.Source{ReaderAt: io.NewSectionReader(src, m.start, m.end-m.start), Size: m.end - m.start, Deep: src.Deep}
-	for _, run := range src.Zeros.Touching(m.start, m.end) {
+// zerosIn returns the member's part of the archive's map.
+func (m member) zerosIn(archive zeros.Map) (own zeros.Map) {
+	for _, run := range archive.Touching(m.start, m.end) {
 		run = zeros.Run{Start: max(run.Start, m.start) - m.start, End: min(run.End, m.end) - m.start}
-		if run.Len() < zeros.MinRun && run.Len() < own.Size {
+		if run.Len() < zeros.MinRun && run.Len() < m.size() {
 			continue
 		}
-		own.Zeros.Runs, own.Zeros.Crowded = append(own.Zeros.Runs, run), src.Zeros.Crowded
-		if run.End == own.Size && !src.Zeros.Crowded {
-			own.Zeros.Tail = run.Len()
+		own.Runs, own.Crowded = append(own.Runs, run), archive.Crowded
+		if run.End == m.size() && !archive.Crowded {
+			own.Tail = run.Len()
 		}
 	}
+	return own
+}
+
+func (examine Examine) checkZeros(ctx context.Context, own probe.Source, m member, report *probe.Report) error {
 	if own.Zeros.Runs == nil {
 		return nil
 	}

@@ -6,10 +6,12 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 	"github.com/rollcall-archive/rollcall/internal/xmlread"
+	"github.com/rollcall-archive/rollcall/premis"
 )
 
 // docs/companions.md states these limits.
@@ -63,6 +65,18 @@ func Read(_ context.Context, src probe.Source, report *probe.Report) error {
 		report.Malformed("xml-malformed", offset, "line %d: %v", found.line, found)
 	}
 	return nil
+}
+
+// ReadText is Read for a web page or a text, which may begin like XML without being any.
+func ReadText(ctx context.Context, src probe.Source, report *probe.Report) error {
+	asXML := probe.Report{Validity: report.Validity}
+	err := Read(ctx, src, &asXML)
+	if i := slices.IndexFunc(asXML.Findings, premis.Finding.Fails); i >= 0 {
+		report.Unchecked("xml-only-declared", probe.NoOffset, "the text begins like XML, but is not well-formed: %s", asXML.Findings[i].Message)
+	} else {
+		*report = asXML
+	}
+	return err
 }
 
 // checkLabel compares the declared encoding with the one that the bytes show.

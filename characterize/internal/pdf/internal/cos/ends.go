@@ -8,7 +8,7 @@ import (
 const (
 	// headerSearch is how far into a file viewers look for the header.
 	headerSearch = 1024
-	// tailSearch is how much padding or other matter may follow the end.
+	// tailSearch is how much may follow the end, apart from the zeros that end the file.
 	tailSearch = 1 << 20
 )
 
@@ -37,9 +37,11 @@ type Tail struct {
 }
 
 // ReadTail finds the end of the newest revision. An error means that the file was cut short.
-func (f *File) ReadTail() (Tail, error) {
+// padding is the number of zeros that the file is known to end in.
+func (f *File) ReadTail(padding int64) (Tail, error) {
 	const keyword = "startxref"
-	at := f.findLast(keyword)
+	end := f.budget.Size() - padding
+	at := f.findLast(keyword, end)
 	if at < 0 {
 		return Tail{}, errors.New("it does not end with startxref and %%EOF")
 	}
@@ -61,7 +63,7 @@ func (f *File) ReadTail() (Tail, error) {
 	if l.peek() == eof {
 		return Tail{StartXref: start, Extra: extra, Zeros: true}, nil
 	}
-	if startsUpdate(l) {
+	if startsUpdate(l, end) {
 		return Tail{}, errors.New("an update begins after its last %%EOF and does not end")
 	}
 	return Tail{StartXref: start, Extra: extra}, nil
@@ -87,8 +89,8 @@ func acceptEndMarker(l *lexer) bool {
 	}
 }
 
-// startsUpdate reports whether an object or a table comes next, or as much of one as fits in the file.
-func startsUpdate(l *lexer) bool {
+// startsUpdate reports whether an object or a table comes next, or as much of one as fits before end.
+func startsUpdate(l *lexer, end int64) bool {
 	keyword := "xref"
 	if _, ok := l.unsigned(); ok {
 		if _, ok := l.unsigned(); !ok {
@@ -101,14 +103,13 @@ func startsUpdate(l *lexer) bool {
 	l.skipSpace()
 	for _, c := range keyword {
 		if !l.accept(int(c)) {
-			return l.peek() == eof
+			return l.peek() == eof || l.offset() >= end
 		}
 	}
 	return true
 }
 
-func (f *File) findLast(keyword string) int64 {
-	size := f.budget.Size()
+func (f *File) findLast(keyword string, size int64) int64 {
 	buf := make([]byte, windowSize+len(keyword))
 	for end := size; end > 0 && size-end < tailSearch; end -= windowSize {
 		start := max(0, end-windowSize)

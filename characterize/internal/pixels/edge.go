@@ -1,4 +1,4 @@
-package tiff
+package pixels
 
 import (
 	"bytes"
@@ -43,15 +43,15 @@ type edges struct {
 }
 
 func (e *edges) start(run zeros.Run) edge {
-	n := min(run.Len(), e.rowSize, maxCompared)
-	found := e.compare(run.Start, n, -1, (e.rowSize-run.Start%e.rowSize)%e.rowSize)
+	n := min(run.Len(), e.RowSize, maxCompared)
+	found := e.compare(run.Start, n, -1, (e.RowSize-run.Start%e.RowSize)%e.RowSize)
 	found.toBlock = -e.offset(run.Start) & (zeros.Block - 1)
 	return found
 }
 
 func (e *edges) end(run zeros.Run) edge {
-	n := min(run.Len(), e.rowSize, maxCompared)
-	found := e.compare(run.End-n, n, 1, run.End%e.rowSize)
+	n := min(run.Len(), e.RowSize, maxCompared)
+	found := e.compare(run.End-n, n, 1, run.End%e.RowSize)
 	found.toBlock = (e.offset(run.End-1) + 1) % zeros.Block
 	return found
 }
