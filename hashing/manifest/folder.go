@@ -91,7 +91,8 @@ func (r *reader) readIfList(s listDir, name string, kind tree.Kind) bool {
 			return false
 		case listfile.Unreadable:
 			r.add(place{source: src.name}, Incomplete, "unreadable", "this looks like a checksum list, but nothing in it was checked: %v. "+
-				"Get it in a form that rollcall reads, such as md5sum's or a CSV; if it is no list, move it away or check each list by name", cause)
+				"Get it in a form that rollcall reads, such as md5sum's or a CSV; if it is no list, name the real list instead of the folder, "+
+				"and if an ingest has recorded this problem, close it with `rollcall accept problem list-unreadable`", cause)
 			r.passedOver = true
 			return true
 		}

@@ -93,8 +93,12 @@ func (r *reader) rollFolders(base string, roll listfile.Roll) (dirs []string, is
 	if roll.Stated && pattern == "#" && x.patterns["roll #"] {
 		return x.rolls[key], len(x.rolls[key]) == 0
 	}
-	return x.rolls[key], len(x.rolls[key]) == 0 && strings.Contains(pattern, "#") && x.patterns[pattern] &&
-		!slices.ContainsFunc(strings.Split(r.realRoot+"/"+base, "/"), func(dir string) bool { return sameRoll(dir, name) })
+	return x.rolls[key], len(x.rolls[key]) == 0 && strings.Contains(pattern, "#") && x.patterns[pattern] && !r.liesInRoll(base, name)
+}
+
+// liesInRoll reports whether a roll's name fits base, or a folder above it.
+func (r *reader) liesInRoll(base, name string) bool {
+	return slices.ContainsFunc(strings.Split(r.realRoot+"/"+base, "/"), func(dir string) bool { return sameRoll(dir, name) })
 }
 
 func (r *reader) namesRoll(base, name string) bool {

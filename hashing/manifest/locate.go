@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/listfile"
 	"github.com/rollcall-archive/rollcall/hashing/manifest/internal/tree"
 	"github.com/rollcall-archive/rollcall/internal/textfile"
 )
@@ -23,6 +24,7 @@ func (r *reader) locate(src source, list parsed) {
 	src.base = r.chooseBase(src, entries)
 	a := r.chooseAnchor(src, entries)
 	r.reportUndigested(src, a, list.undigested)
+	r.reportAbsentFolders(src, a, list.folders)
 	if a.relative == "" && !isSidecar(src, entries) {
 		entries = r.supplyFolders(src, entries, list.rolls)
 	}
@@ -49,10 +51,26 @@ func (e *Entry) sought() string { return cmp.Or(e.Path, e.Name) }
 // reportUndigested reports the rows without a digest, other than those that name a folder.
 func (r *reader) reportUndigested(src source, a anchor, rows []undigestedRow) {
 	for _, row := range rows {
-		// A name within it is looked for, since the row may be for the very folder that is dropped.
-		inside, ok := a.apply(src.base, path.Join(slashed(row.name), "x"))
-		kind := r.files.Find(strings.TrimSuffix(inside[:max(0, len(inside)-1)], "/")).Kind
+		folder, ok := a.applyToFolder(src.base, row.name)
+		kind := r.files.Find(folder).Kind
 		if !ok || kind != tree.Folder && (kind != tree.Absent || !r.namesRoll(src.base, row.name)) {
+			r.addFault(src, row.fault)
+		}
+	}
+}
+
+// reportAbsentFolders reports the folder rows that fit no folder, by its path or as a roll.
+func (r *reader) reportAbsentFolders(src source, a anchor, rows []folderRow) {
+	for _, row := range rows {
+		folder, ok := a.applyToFolder(src.base, row.name)
+		if m, _ := r.search(folder); !ok || m != (tree.Match{}) {
+			continue // a row outside the root may be for a folder above it
+		}
+		name := strings.TrimPrefix(folder, src.base)
+		dirs, isLost := r.rollFolders(src.base, listfile.Roll{Name: name, Stated: true})
+		// A roll's name may fit a folder at any depth, but a path must be where it says.
+		fits := !strings.Contains(name, "/") && (len(dirs) > 0 || r.liesInRoll(src.base, name))
+		if isLost || !fits && !row.isHeading {
 			r.addFault(src, row.fault)
 		}
 	}
@@ -103,6 +121,13 @@ func (a anchor) apply(base, name string) (string, bool) {
 		name = path.Join(base, name)
 	}
 	return name, !escapes(name)
+}
+
+// applyToFolder is apply for a folder's name as listed.
+func (a anchor) applyToFolder(base, name string) (string, bool) {
+	// A name within it is taken, since this may be the very folder that is dropped.
+	inside, ok := a.apply(base, path.Join(slashed(name), "x"))
+	return strings.TrimSuffix(strings.TrimSuffix(inside, "x"), "/"), ok
 }
 
 // search looks for a path as it is, and then, if it is not UTF-8, in the common code pages.

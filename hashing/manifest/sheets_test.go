@@ -24,13 +24,20 @@ func TestSheets(t *testing.T) {
 		"addresses":           {"URL|MD5\nFILE://localhost/E:/r/a.tif|{md5:a}\nfile:///E:/r/b%20c.jpg|{md5:b}", ""},
 		"address of a share":  {"Folder|File|MD5\nfile://nas/HD01/r|a.tif|{md5:a}\nfile:////nas/HD01/r/|b c.jpg|{md5:b}", "warning leading-folder 0"},
 		"relative addresses":  {"File|MD5\nfile:r/a.tif|{md5:a}\nfile:r/b%20c.jpg|{md5:b}", ""},
-		"folder rows":         {"File|MD5|Type\nr||\nempty\\||\ngone||Directory\n.||\n" + a + "|\n" + b + "|Folder", ""},
+		"folder rows":         {"File|MD5|Type\nr||\nempty\\||\ngone||Directory\n.||\n" + a + "|\n" + b + "|Folder", "warning absent-folder 3,warning absent-folder 4"},
 		"the dropped folder":  {"Path|MD5\nE:\\HD01|\nE:\\HD01\\r|\nE:\\HD01\\r\\a.tif|{md5:a}\nE:\\HD01\\r\\b c.jpg|{md5:b}", "warning leading-folder 0"},
 		"a folder as heading": {"File|MD5\nr|\na.tif|{md5:a}\nb c.jpg|{md5:b}", ""},
 		"merged folder cells": {"Folder|File|MD5\nr|a.tif|{md5:a}\n|b c.jpg|{md5:b}", ""},
 		"totals":              {"File|MD5|Bytes\n" + a + "|1\nSubtotal roll 1||1\n" + b + "|1\nGrand Total:|2 files|2\n2 files||\n|TOTAL|2\n||2", ""},
 		"a count as a name":   {"No.|File|MD5\n1|" + a + "\n2|" + b + "\nTotal|2|", ""},
 		"a total too great":   {"File|MD5|Bytes\n" + a + "|1\n" + b + "|1\nTotal||3", "warning wrong-total 4"},
+
+		"folders that are there":     {"File|MD5\nR/|\n./|\n" + a + "\n" + b, ""},
+		"a lost folder and its rows": {"File|MD5\n" + a + "\n" + b + "\nroll_003/|\nr/x/r/|\nTotal: 9 files|", "warning absent-folder 4,warning absent-folder 5,warning wrong-total 6"},
+		"counts too great":           {"File|MD5\n" + a + "\n" + b + "\n3 files\nTotal|3\nNumber of files: 3|\nTotal|3 images", "warning wrong-total 4,warning wrong-total 5,warning wrong-total 6,warning wrong-total 7"},
+		"a count above":              {"File|MD5\nTotal: 3 files|\n" + a + "\n" + b, "warning wrong-total 2"},
+		"a subtotal too great":       {"File|MD5\n" + a + "\nSubtotal|1\n" + b + "\nSubtotal|3", "warning wrong-total 5"},
+		"counts that are reached":    {"File|MD5\nTotal: 2 files|\n" + a + "\n" + b + "\nTotal: 1 frames|\nTotal roll 7 files|2\nTotal size|900\nTotal rolls|3", ""},
 
 		"pairs by qualifier":  {"Master file|Access file|Access MD5|Master MD5\nr/a.tif|r/b c.jpg|{md5:b}|{md5:a}", ""},
 		"pairs by position":   {"File|MD5|SHA-1|File|MD5|SHA-1\n" + a + "|{sha1:a}|" + b + "|{sha1:b}", ""},
@@ -81,6 +88,13 @@ func TestAWorkbookWithAWorksheetForEachRoll(t *testing.T) {
 	if !slices.Equal(list.Sources, []string{"d.xlsx"}) || list.Covers("d.xlsx") {
 		t.Errorf("the sources are %q", list.Sources)
 	}
+}
+
+func TestCountsAndHeadingsOfAWorkbook(t *testing.T) {
+	root := drive(t, files{"roll_1/1.tif": "a", "roll_2/1.tif": "b", "d.xlsx": workbooktest.New(t,
+		sheet{Name: "A", Rows: fill("Roll|File|MD5\nBox 1||\nReel 1||\n|1.tif|{md5:a}\n|Total: 1 files|")},
+		sheet{Name: "B", Rows: fill("Roll|File|MD5\nReel 2||\n|1.tif|{md5:b}\nReel 3||\n|Grand total: 2 files|")})})
+	expect(t, open(t, root, manifest.Options{}), "match roll_1/1.tif", "match roll_2/1.tif", "warning absent-folder 4")
 }
 
 func TestABrokenWorksheetIsNoShorterList(t *testing.T) {

@@ -37,12 +37,20 @@ type parsed struct {
 	// rolls is indexed by Entry.roll.
 	rolls      []listfile.Roll
 	undigested []undigestedRow
+	folders    []folderRow
 }
 
 // undigestedRow is a row whose fault stands unless it names a folder.
 type undigestedRow struct {
 	name  string
 	fault listfile.Fault
+}
+
+// folderRow is a row whose fault stands if its folder is absent.
+type folderRow struct {
+	name      string
+	isHeading bool
+	fault     listfile.Fault
 }
 
 func (r *reader) readLoneFile(file string) error {
@@ -93,6 +101,9 @@ func (r *reader) parse(src source) (parsed, error) {
 		UnlessFolder: func(name string, fault listfile.Fault) {
 			list.undigested = append(list.undigested, undigestedRow{name, fault})
 		},
+		Folder: func(name string, isHeading bool, fault listfile.Fault) {
+			list.folders = append(list.folders, folderRow{name, isHeading, fault})
+		},
 	})
 	if err != nil && len(r.Entries) == list.start {
 		return list, fmt.Errorf("%s: %w", src.osPath, err)
@@ -113,6 +124,7 @@ func (r *reader) addFault(src source, fault listfile.Fault) {
 		listfile.CommentedOut: {"commented-out", Warning},
 		listfile.NotAFile:     {"not-a-file", Warning},
 		listfile.WrongTotal:   {"wrong-total", Warning},
+		listfile.AbsentFolder: {"absent-folder", Warning},
 	}[fault.Kind]
 	r.add(place{src.name, fault.Line}, kind.level, kind.code, "%s", fault.Message)
 }

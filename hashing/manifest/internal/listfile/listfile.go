@@ -46,6 +46,7 @@ const (
 	CommentedOut
 	NotAFile
 	WrongTotal
+	AbsentFolder
 )
 
 // Input is a list to parse, and where its contents go. Any of the functions may be nil.
@@ -59,6 +60,8 @@ type Input struct {
 	Fault     func(Fault)
 	// UnlessFolder takes the fault of a row without a digest, which is none if it names a folder.
 	UnlessFolder func(name string, fault Fault)
+	// Folder takes a row that names a folder, with its fault if there is none. A heading may be only a label.
+	Folder func(name string, isHeading bool, ifAbsent Fault)
 	// Rename takes a file or folder that a Media Hash List records as renamed.
 	Rename func(from, to string)
 
@@ -91,6 +94,7 @@ type parser struct {
 	worksheet string
 
 	table    *table
+	counts   fileCounts
 	notFiles notFiles
 	report   report
 	hashdeep []Method
@@ -130,6 +134,9 @@ func (in Input) withDefaults() Input {
 	if in.UnlessFolder == nil {
 		in.UnlessFolder = func(_ string, fault Fault) { in.Fault(fault) }
 	}
+	if in.Folder == nil {
+		in.Folder = func(string, bool, Fault) {}
+	}
 	if in.Rename == nil {
 		in.Rename = func(_, _ string) {}
 	}
@@ -159,6 +166,7 @@ func (p *parser) parse() (string, error) {
 	p.endBlock()
 	p.endReport(false)
 	p.reportNotFiles()
+	p.checkCount(p.counts.announced)
 	p.checkFooter()
 	return cmp.Or(p.vendor.tool, p.kind), p.lines.Err()
 }

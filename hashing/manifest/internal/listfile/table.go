@@ -48,13 +48,17 @@ func (p *parser) tableRow(text string) bool {
 		return false
 	}
 	if !strings.ContainsRune(text, t.delimiter) && text[0] != '"' {
-		return isTotalLabel(text) && !holdsDigest(text)
+		isTotal := isTotalLabel(text) && !holdsDigest(text)
+		if isTotal {
+			p.countRow(line, row{text})
+		}
+		return isTotal
 	}
 	cells, err := p.lines.Cells(t.delimiter)
 	if err == nil {
 		err = p.checkCells(cells)
 	}
-	if err == nil && (slices.Equal(cells, t.titles) || p.folderRow(cells)) {
+	if err == nil && (slices.Equal(cells, t.titles) || p.folderRow(line, cells)) {
 		return true
 	}
 	if !slices.ContainsFunc(cells, holdsDigest) && !holdsDigest(text) && !t.hasShortDigest(cells) {
@@ -97,19 +101,27 @@ func (p *parser) checkCells(row row) error {
 }
 
 // folderRow recognizes a row that says of itself that it is a folder.
-func (p *parser) folderRow(row row) bool {
+func (p *parser) folderRow(line int, row row) bool {
 	t, f := p.table, p.table.files[0]
 	name, kind := row.cell(f.name), strings.ToLower(row.cell(t.itemType))
 	// In an archive's inventory, "folder" may be what a file is a scan of.
 	isFolder := strings.HasSuffix(name, "/") || strings.HasSuffix(name, `\`) ||
 		slices.Contains([]string{"folder", "file folder", "directory", "dir"}, kind) && !hasExtension(name) && !slices.ContainsFunc(row, holdsDigest)
-	if name == "" { // a heading for the rows below
+	folder, onDrive := t.toolName(name)
+	folder, isHeading := joinFolder(fromAddress(row.cell(f.folder)), folder), name == ""
+	if isHeading { // for the rows below
 		name = cmp.Or(row.cell(f.folder), row.cell(t.roll))
 		isFolder = name != "" && (isFolder || strings.Join(row, "") == name && !hasExtension(name) && !hasTotalWord(name))
 	}
 	if !isFolder {
 		return false
 	}
-	t.lastRoll = strings.Clone(name)
+	if t.lastRoll = strings.Clone(name); isHeading {
+		folder = name
+	}
+	if onDrive {
+		message := fmt.Sprintf("the sheet has a row for the folder %s, which is not there: ask whether it was lost", excerpt(folder))
+		p.Folder(strings.Clone(folder), isHeading, Fault{Line: line, Kind: AbsentFolder, Message: message})
+	}
 	return true
 }

@@ -35,7 +35,7 @@ func parseCount(cell string) (uint64, bool) {
 	return n, err == nil
 }
 
-// totalRow reports whether a row without a digest is a total, and checks its bytes.
+// totalRow reports whether a row without a digest is a total, and checks its bytes and its count.
 func (p *parser) totalRow(line int, row row) bool {
 	t, f := p.table, p.table.files[0]
 	name := row.cell(f.name)
@@ -52,6 +52,7 @@ func (p *parser) totalRow(line int, row row) bool {
 		message := fmt.Sprintf("the total is %d bytes, but the rows above add up to %d: ask whether rows were lost", stated, t.totals.all.size)
 		p.Fault(Fault{Line: line, Kind: WrongTotal, Message: message})
 	}
+	p.countRow(line, row)
 	t.totals.sinceLast = tally{}
 	return true
 }
@@ -77,13 +78,12 @@ func hasTotalWord(cell string) bool { return slices.ContainsFunc(labelWords(cell
 // isTotalLabel takes "Grand total", "Total for roll 7" and "1,200 files", but nothing that may
 // be a file's name, such as "Total eclipse" or "total.tif".
 func isTotalLabel(cell string) bool {
-	counted := []string{"files", "images", "frames", "items"}
-	filler := slices.Concat(counted, rollWords, []string{"file", "grand", "all", "of", "for", "in", "number", "size", "bytes", "rolls", "reels"})
+	filler := slices.Concat(countedWords, rollWords, []string{"file", "grand", "all", "of", "for", "in", "number", "size", "bytes", "rolls", "reels"})
 	all := labelWords(cell)
 	if hasExtension(cell) || strings.ContainsAny(cell, `/\`) || slices.ContainsFunc(all, func(word string) bool {
 		return !isTotalWord(word) && !slices.Contains(filler, word) && !strings.ContainsAny(word, "0123456789")
 	}) {
 		return false
 	}
-	return hasTotalWord(cell) || len(all) > 1 && firstOf(all, counted...) >= 0
+	return hasTotalWord(cell) || len(all) > 1 && firstOf(all, countedWords...) >= 0
 }

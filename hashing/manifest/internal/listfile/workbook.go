@@ -15,7 +15,7 @@ func parseWorkbook(f *os.File, in Input) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	hasRows := false
+	hasRows, listed := false, 0
 	for _, sheet := range sheets {
 		if in.trial.done() {
 			break
@@ -24,7 +24,9 @@ func parseWorkbook(f *os.File, in Input) (string, error) {
 		if err == nil {
 			p := newParser(lines, inWorksheet(in, sheet.Name))
 			p.worksheet, p.nameHints = sheet.Name, append(p.nameHints, mentioned(sheet.Name)...)
+			p.counts.inEarlierSheets = listed
 			_, err = p.parse()
+			listed += p.records
 			if hasRows = hasRows || p.records > 0 || p.table != nil; p.table != nil {
 				p.reportPreamble()
 			}
@@ -56,5 +58,6 @@ func inWorksheet(in Input, name string) Input {
 	out := in
 	out.Fault = func(fault Fault) { in.Fault(named(fault)) }
 	out.UnlessFolder = func(name string, fault Fault) { in.UnlessFolder(name, named(fault)) }
+	out.Folder = func(name string, isHeading bool, fault Fault) { in.Folder(name, isHeading, named(fault)) }
 	return out
 }
