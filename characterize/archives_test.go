@@ -206,6 +206,7 @@ func TestTar(t *testing.T) {
 	small := tarOf(t, fstest.MapFS{"a.bin": {Data: make([]byte, 9000)}, "b.xml": {Data: []byte("<a/>")}, "c.txt": {Data: []byte("c")}})
 	cases := []fixture.Case{
 		fixture.Is("small member zeroed.tar", bytes.Replace(small, []byte("<a/>"), make([]byte, 4), 1), premis.Malformed, "tar-member-damaged"),
+		fixture.Is("faulty when packed.tar", tarOf(t, fstest.MapFS{"a.xml": {Data: slices.Concat([]byte("<a>"), make([]byte, 600), []byte("</a>"))}}), premis.Unchecked, "tar-not-checked"),
 		fixture.Is("long padding.tar", slices.Concat(archive, make([]byte, 1<<20-len(archive))), premis.Unchecked, "tar-not-checked"),
 		fixture.Is("sound.tar", archive, premis.Valid),
 		fixture.Is("without an extension", archive, premis.Valid),

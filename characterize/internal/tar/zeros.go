@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"math/bits"
+	"slices"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/probe"
 	"github.com/rollcall-archive/rollcall/characterize/internal/zeros"
@@ -96,11 +97,15 @@ func (examine Examine) checkZeros(ctx context.Context, own probe.Source, m membe
 	if err != nil || found.Validity != premis.Malformed {
 		return err
 	}
-	for _, finding := range found.Findings {
-		if finding.Severity == premis.SeverityError {
-			report.Malformed("tar-member-damaged", m.start+own.Zeros.Runs[0].Start, "%s has a long run of zeros, and is damaged: %s", m.name, finding.Message)
-			break
-		}
+	i := slices.IndexFunc(found.Findings, premis.Finding.Fails)
+	if i < 0 {
+		return nil
 	}
+	// Members begin on sectors. Zeros that meet none at either end are likely the member's own.
+	record, code := report.Unchecked, "tar-not-checked"
+	if slices.ContainsFunc(own.Zeros.Runs, func(r zeros.Run) bool { return r.StartsOnSector() || r.EndsOnSector() }) {
+		record, code = report.Malformed, "tar-member-damaged"
+	}
+	record(code, m.start+own.Zeros.Runs[0].Start, "%s has a long run of zeros, and is damaged: %s", m.name, found.Findings[i].Message)
 	return nil
 }

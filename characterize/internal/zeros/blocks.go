@@ -12,8 +12,11 @@ const chanceZeros = 7
 // StartsOnSector reports whether the run begins where a disk sector does.
 func (r Run) StartsOnSector() bool { return -r.Start&(MinRun-1) <= chanceZeros }
 
+// EndsOnSector reports whether the run ends where a disk sector does.
+func (r Run) EndsOnSector() bool { return r.End%MinRun <= chanceZeros }
+
 // FollowsSectors reports whether the run begins and ends where disk sectors do. Of the runs
 // that a writer makes, one in 4,096 does.
 func (r Run) FollowsSectors() bool {
-	return r.Len() >= MinRun && r.StartsOnSector() && r.End%MinRun <= chanceZeros
+	return r.Len() >= MinRun && r.StartsOnSector() && r.EndsOnSector()
 }
