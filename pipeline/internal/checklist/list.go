@@ -40,6 +40,8 @@ type matched struct {
 	// prefix leads from the top of the volume to the list's root.
 	prefix  string
 	visited []bool
+	// faulty has the files that the list's problems lie in, some of which could not be read at all.
+	faulty map[string]bool
 	// source names the list in its problems: its path on the drive, or else on this machine.
 	source string
 	// recorder is nil where no catalogue is used.
@@ -104,7 +106,11 @@ func match(ctx context.Context, run *job.Run, v storage.Volume, list *manifest.L
 		kind += " in " + strings.TrimSuffix(prefix, "/")
 	}
 	run.Remark("Checksums: %s; files listed: %d.", kind, len(list.Entries))
-	return &matched{list: list, prefix: prefix, originator: cmp.Or(originator, list.Originator, sink.UnnamedVendor), visited: make([]bool, len(list.Entries))}, nil
+	faulty := map[string]bool{}
+	for _, p := range list.Problems {
+		faulty[p.Source] = true
+	}
+	return &matched{list: list, faulty: faulty, prefix: prefix, originator: cmp.Or(originator, list.Originator, sink.UnnamedVendor), visited: make([]bool, len(list.Entries))}, nil
 }
 
 // search returns the place that a path has, or would have, among the entries.
@@ -144,7 +150,7 @@ func (l *matched) isLeftOut(filter walk.Filter) bool {
 func (l *matched) wasReadFrom(path string) bool {
 	path, inside := strings.CutPrefix(path, l.prefix)
 	_, found := slices.BinarySearch(l.list.Sources, path)
-	return inside && found
+	return inside && (found || l.faulty[path])
 }
 
 // shown returns the name of one of the list's files from the top of the volume, if it lies there.
