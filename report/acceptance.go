@@ -94,9 +94,6 @@ func (a *acceptance) count(ctx context.Context) error {
 	var drives []sink.Drive
 	for _, d := range a.drives {
 		drives = append(drives, d.Drive.Drive)
-		for _, path := range d.Settings.WrittenOff {
-			a.named[path] = true
-		}
 	}
 	for file, err := range query.Deliveries(ctx, a.catalogue, drives) {
 		if err == nil {
@@ -107,8 +104,10 @@ func (a *acceptance) count(ctx context.Context) error {
 		}
 	}
 	err := cmp.Or(a.addOpenProblems(ctx, a.addOpenProblem), a.gatherRolls(ctx, a.addStoredFinding))
+	a.rolls.sort()
+	err = cmp.Or(err, a.compareFrames(ctx))
 	a.rolls.settle()
-	err = cmp.Or(err, a.compareFrames(ctx), a.listDuplicates(ctx))
+	err = cmp.Or(err, a.compareKinds(), a.listDuplicates(ctx))
 	for _, r := range a.rolls.all {
 		err = cmp.Or(err, a.lists.addRoll(r, a.judgeRoll(r)))
 	}
@@ -171,6 +170,7 @@ func (a *acceptance) addOpenProblem(p query.Problem, found problem) error {
 // addStoredFinding leaves out the lacking files, which compareFrames finds in full.
 func (a *acceptance) addStoredFinding(of *roll, found problem) error {
 	if found.Code == rolls.LacksFile {
+		of.lackedAtIngest = true
 		return nil
 	}
 	return a.addRollFinding(of, found)

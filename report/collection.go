@@ -83,6 +83,7 @@ func (c *collection) count(ctx context.Context) error {
 		}
 	}
 	err := cmp.Or(c.addOpenProblems(ctx, func(query.Problem, problem) error { return nil }), c.gatherRolls(ctx, c.rolls.note))
+	c.rolls.sort()
 	c.rolls.settle()
 	return cmp.Or(err, c.duplicates.find(func(duplicateGroup) error { return nil }))
 }

@@ -70,6 +70,10 @@ type roll struct {
 	findings, lacking, absent int64
 	// open counts its other problems that are damage, such as a bag that is invalid.
 	open int64
+	// lackedAtIngest is set if its record says that a frame lacks a file.
+	lackedAtIngest bool
+	// kinds are those that its frames have beside their masters.
+	kinds []string
 }
 
 // rollPart is the folders that hold files of the same frames.
@@ -166,7 +170,7 @@ func (r *roll) addFolder(part, folder string, counted *folderCounts) (first bool
 		r.parts[part] = &rollPart{}
 	}
 	p := r.parts[part]
-	if p.mixed = p.mixed || counted.mixed || !first; !slices.Contains(p.folders, folder) {
+	if p.mixed = p.mixed || counted.mixed || !first || rolls.Locate(folder).Kind != ""; !slices.Contains(p.folders, folder) {
 		p.folders = append(p.folders, folder)
 	}
 	return first
@@ -217,23 +221,27 @@ func (r *rollCensus) note(of *roll, found problem) error {
 	return nil
 }
 
-// settle leaves out the folders of lists and notes, and names and counts the rolls.
-func (r *rollCensus) settle() {
-	seen := map[rollKey]bool{}
+// sort names all that may be rolls, and puts them in order.
+func (r *rollCensus) sort() {
 	for key, one := range r.byKey {
-		if !one.contents.IsRoll(key.path) {
-			continue
-		}
 		var folders []string
 		for _, part := range one.parts {
 			folders = append(folders, part.folders...)
 		}
 		one.name, r.all = rolls.Name(key.path, folders), append(r.all, one)
+	}
+	natural.Sort(r.all, func(one *roll) string { return fmt.Sprint(one.source, "/", one.name, "\x00", one.drive.ID) })
+}
+
+// settle leaves out the folders of lists and notes, and counts the rolls. One may have lost all its images.
+func (r *rollCensus) settle() {
+	r.all = slices.DeleteFunc(r.all, func(one *roll) bool { return !one.contents.IsRoll(one.path) && one.lacking == 0 })
+	seen := map[rollKey]bool{}
+	for _, one := range r.all {
 		one.drive.rolls++
-		seen[rollKey{source: key.source, path: key.path}] = true
+		seen[rollKey{source: one.source, path: one.path}] = true
 	}
 	r.distinct = int64(len(seen))
-	natural.Sort(r.all, func(one *roll) string { return fmt.Sprint(one.source, "/", one.name, "\x00", one.drive.ID) })
 }
 
 func (c *census) gaps() int64 { return c.sum(func(d *driveState) int64 { return d.gaps }) }

@@ -30,9 +30,7 @@ func IsImage(name string) bool { return slices.Contains(imageExtensions, Extensi
 // IsScan reports whether a file is named as one that comes from the scanner, and not as one that is
 // made from it.
 func IsScan(file string) bool {
-	_, marks := cutKindWords(stemOf(file))
-	derived := hasWord(Locate(Folder(file)).Kind+" "+strings.Join(marks, " "), derivedWords)
-	return !derived && (IsImage(file) || Extension(file) == ".pdf" && !IsNote(file))
+	return !kindOf(file).isDerived() && (IsImage(file) || Extension(file) == ".pdf" && !IsNote(file))
 }
 
 // IsTarget reports whether a file is named as the scan of a test chart.

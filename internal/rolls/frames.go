@@ -18,6 +18,8 @@ const LacksFile = "roll-frame-incomplete"
 type Lack struct {
 	// Path is where the file would be, to judge by the others' names. Has is a file that the frame has.
 	Path, Has string
+	// OfMasters is set if only the other rolls show that the file is lacking.
+	OfMasters bool
 }
 
 func (l Lack) String() string { return fmt.Sprintf("the frame of %q lacks %q", l.Has, l.Path) }
@@ -28,6 +30,10 @@ type Comparison struct {
 	Kinds []string
 	// Lacks are in natural order.
 	Lacks []Lack
+
+	// best is a frame's file of the best kind, and master one that may be a master. Either may be empty.
+	best, master string
+	examples     []example
 }
 
 // HoldsTargets reports whether a part is the top of a roll that has issues. NDNP keeps its targets
@@ -39,13 +45,23 @@ func HoldsTargets(part string, partsOfRoll int) bool {
 // Compare finds the frames that lack a file, among the paths of one part of a roll.
 func Compare(paths []string) (c Comparison) {
 	kinds := sortIntoKinds(paths)
+	for _, k := range kinds {
+		if c.best == "" {
+			c.best = k.firstFrame()
+		}
+		// A few images beside the frames may be a cover or a title, unless they have a folder for masters.
+		if k.isImage() && !k.isDerived() && c.master == "" && (k == kinds[0] || Locate(k.folder).Kind != "") {
+			c.master = k.firstFrame()
+		}
+	}
 	if len(kinds) < 2 || !kinds[0].isImage() {
 		return c
 	}
 	masters, lacks := kinds[0], map[string]Lack{}
 	var companions []*kind
 	for _, k := range kinds[1:] {
-		if k.pairWith(masters).goesFrameByFrame(masters) {
+		if p := k.pairWith(masters); p.goesFrameByFrame(masters) {
+			c.examples = append(c.examples, p.example()...)
 			companions, c.Kinds = append(companions, k), append(c.Kinds, k.label())
 		}
 	}
@@ -53,7 +69,7 @@ func Compare(paths []string) (c Comparison) {
 	for _, k := range companions {
 		p := k.pairWith(masters)
 		for _, l := range lacking(p.files, p.masters) {
-			lacks[l.Path], masters.files[frameKey(unmarked(l.Path))] = l, l.Path
+			lacks[l.Path], masters.files[keyOf(l.Path)] = l, l.Path
 		}
 	}
 	for _, k := range companions {
@@ -81,6 +97,16 @@ func (k *kind) pairWith(masters *kind) pair {
 		return pair{k, masters.files, k.files, false}
 	}
 	return pair{k, masters.numbered(), k.numbered(), true}
+}
+
+// example returns the first numbered frame that has both files, if there is one.
+func (p pair) example() (first []example) {
+	for key, file := range p.files {
+		if master := p.masters[key]; master != "" && hasDigit(key) && (first == nil || master < first[0].master) {
+			first = []example{{master, file}}
+		}
+	}
+	return first
 }
 
 // manyFiles are more than the notes that a person leaves beside single frames.
@@ -132,8 +158,10 @@ func nameLike(partner, example, file string) string {
 	from, to := frameNumber.FindAllString(unmarked(example), -1), frameNumber.FindAllString(unmarked(file), -1)
 	rest, _ := cutKindWords(stem)
 	name, places := rest, frameNumber.FindAllStringIndex(rest, -1)
+	// Where the numbers pair off, one that stays must not be taken for an equal one that changes.
+	paired := slices.EqualFunc(from, places, func(n string, at []int) bool { return frameKey(n) == frameKey(rest[at[0]:at[1]]) })
 	for i := min(len(from), len(to)) - 1; i >= 0; i-- {
-		for from[i] != to[i] && len(places) > 0 {
+		for (paired || from[i] != to[i]) && len(places) > 0 {
 			at := places[len(places)-1]
 			places = places[:len(places)-1]
 			if old := name[at[0]:at[1]]; frameKey(old) == frameKey(from[i]) {

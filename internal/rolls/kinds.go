@@ -32,6 +32,25 @@ func (k kindKey) label() string {
 	return k.extension + " files"
 }
 
+// LacksKind reports whether a roll with some kinds should have another, which so many of all rolls have.
+// Where those are not the most, the same format in a folder of another name will do.
+func LacksKind(kinds []string, other string, with, all int) bool {
+	extension, _, _ := strings.Cut(other, " ")
+	return with*3 >= all && !slices.ContainsFunc(kinds, func(kind string) bool {
+		return kind == other || with*2 <= all && strings.HasPrefix(kind, extension+" ")
+	})
+}
+
+// id tells kinds apart that share a label.
+func (k kindKey) id() string { return k.label() + k.marks }
+
+func (k kindKey) isDerived() bool { return hasWord(Locate(k.folder).Kind+" "+k.marks, derivedWords) }
+
+func kindOf(file string) kindKey {
+	_, marks := cutKindWords(stemOf(file))
+	return kindKey{Folder(file), Extension(file), strings.Join(marks, " ")}
+}
+
 // SameKind reports whether two names in one folder are of one kind of file.
 func SameKind(a, b string) bool {
 	_, marksOfA := cutKindWords(stemOf(a))
@@ -47,26 +66,26 @@ func sortIntoKinds(paths []string) []*kind {
 		if extension == "" || isChecksums(extension) || IsSystemFile(file) || IsTarget(file) {
 			continue
 		}
-		rest, marks := cutKindWords(stemOf(file))
-		key := kindKey{Folder(file), extension, strings.Join(marks, " ")}
+		key := kindOf(file)
 		if byKey[key] == nil {
 			byKey[key] = &kind{key, map[string]string{}}
 		}
-		byKey[key].files[frameKey(rest)] = file
+		byKey[key].files[keyOf(file)] = file
 	}
-	most := 0
+	largest := &kind{}
 	for _, k := range byKey {
-		if k.isImage() {
-			most = max(most, len(k.files))
+		if k.isImage() && cmp.Or(len(k.files)-len(largest.files), cmp.Compare(largest.id(), k.id())) > 0 {
+			largest = k
 		}
 	}
 	rank := func(k *kind) int {
-		// A lone cover in a better format is not the masters.
-		if !k.isImage() || len(k.files)*2 < most {
+		// A lone cover in a better format is not the masters, but what is left of master/ is.
+		apart := largest.isDerived() || k.folder != largest.folder && Locate(k.folder).Kind != ""
+		if !k.isImage() || len(k.files)*2 < len(largest.files) && (!apart || countShared(k.files, largest.files) == 0) {
 			return 2 * len(imageExtensions)
 		}
 		rank := slices.Index(imageExtensions, k.extension)
-		if hasWord(Locate(k.folder).Kind+" "+k.marks, derivedWords) {
+		if k.isDerived() {
 			rank += len(imageExtensions)
 		}
 		return rank

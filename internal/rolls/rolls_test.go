@@ -94,9 +94,70 @@ func TestNoAlarm(t *testing.T) {
 
 func TestAFrameThatHasOnlyItsAccessCopy(t *testing.T) {
 	paths := append(layout(3, "r/master/%d.tif r/access/%d.jpg r/alto/%d.xml"), "r/access/4.jpg")
-	want := []Lack{{"r/alto/4.xml", "r/access/4.jpg"}, {"r/master/4.tif", "r/access/4.jpg"}}
+	want := []Lack{{Path: "r/alto/4.xml", Has: "r/access/4.jpg"}, {Path: "r/master/4.tif", Has: "r/access/4.jpg"}}
 	if got := Compare(paths).Lacks; !slices.Equal(got, want) {
 		t.Errorf("got %v", got)
+	}
+}
+
+// lackedInDelivery takes patterns in which # stands for a roll's number.
+func lackedInDelivery(t *testing.T, parts ...[]string) (lacked []string) {
+	t.Helper()
+	all, err := CompareAll(len(parts), func(i int) ([]string, error) { return onRoll(i+1, parts[i]), nil })
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range all {
+		for _, l := range c.Lacks {
+			lacked = append(lacked, l.Path)
+		}
+	}
+	return lacked
+}
+
+func onRoll(n int, patterns []string) (paths []string) {
+	for _, p := range patterns {
+		paths = append(paths, strings.NewReplacer("#", fmt.Sprint(n), "@", []string{"", "times", "post", "sun"}[n]).Replace(p))
+	}
+	return paths
+}
+
+func TestRollsWithoutMasters(t *testing.T) {
+	for _, patterns := range []string{
+		"r#/master/%04d.tif r#/access/%04d.jpg r#/alto/%04d.xml", "master/r#/%04d.tif access/r#/%04d.jpg alto/r#/%04d.xml",
+		"r#/tiff/r#_%d.tif r#/jpg/r#_%d.jpg r#/pdf/r#_%d.pdf", "7/185808130#/%04d.tif 7/185808130#/%04d.jp2 7/185808130#/%04d.xml",
+		"x#/mastercopy/mc_x#_%04d.jp2 x#/usercopy/uc_x#_%04d.jp2 x#/alto/alto_x#_%04d.xml",
+		"@/images/@_master/@_%04d.tif @/images/@_media/@_%04d.jpg @/ocr/@_alto/@_%04d.xml",
+		"r#/master/R#_%04d_m.tif r#/access/R#_%04d_a.jpg r#/alto/R#_page%d.xml",
+	} {
+		whole := layout(6, patterns)
+		for _, c := range []struct {
+			parts [][]string
+			want  []string
+		}{
+			{[][]string{whole, whole}, nil},
+			{[][]string{whole, whole[:6]}, nil},
+			{[][]string{whole[6:], whole[6:]}, nil},
+			{[][]string{whole[6:], whole, whole[6:]}, slices.Concat(onRoll(1, whole[:6]), onRoll(3, whole[:6]))},
+			{[][]string{whole, whole[12:]}, onRoll(2, whole[:6])},
+			{[][]string{whole, whole[5:]}, onRoll(2, whole[:5])},
+		} {
+			if got := lackedInDelivery(t, c.parts...); !slices.Equal(got, c.want) {
+				t.Errorf("%s: lacks %q, want %q", patterns, got, c.want)
+			}
+		}
+		if got := lackedInDelivery(t, whole[5:]); strings.Count(whole[0], "/") > 1 && whole[0][0] != '7' && !slices.Equal(got, onRoll(1, whole[:5])) {
+			t.Errorf("%s, one roll with one master: lacks %q", patterns, got)
+		}
+	}
+}
+
+func TestWhatLiesBesideRollsLacksNoMasters(t *testing.T) {
+	whole := layout(6, "r#/%04d.tif r#/%04d.xml r#/%04d.txt r#/thumbs/%04d.jpg")
+	for _, others := range []string{"batch.xml batch_1.xml", "logs/20240301.txt logs/20240302.txt", "thumbs/r1.jpg", "previews/1.jpg previews/2.jpg", "r#/1.png r#/2.png"} {
+		if got := lackedInDelivery(t, whole, strings.Fields(others)); got != nil {
+			t.Errorf("%s: lacks %q", others, got)
+		}
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"iter"
 	"maps"
-	"path"
 	"slices"
 
 	"github.com/google/uuid"
@@ -136,7 +135,7 @@ func (w *walker) subFolders(ctx context.Context, folder *walk.Folder, entity fol
 	in := w.in
 	var recorded map[string]*sink.Object
 	if entity.stored != nil {
-		if recorded, err = in.recordedFolders(ctx, in.drive.Drive, folder.Path); err != nil {
+		if recorded, err = query.SubFolders(ctx, in.catalogue, in.drive.Drive, folder.Path); err != nil {
 			return err
 		}
 	}
@@ -159,20 +158,4 @@ func (w *walker) subFolders(ctx context.Context, folder *walk.Folder, entity fol
 		}
 	}
 	return in.Recorder.Add(e)
-}
-
-// recordedFolders returns the entities of the folders in one, by name.
-func (in *Ingest) recordedFolders(ctx context.Context, d sink.Drive, folder string) (map[string]*sink.Object, error) {
-	recorded := map[string]*sink.Object{}
-	parts, err := in.catalogue.Parts(ctx, query.FolderID(d, folder), premis.IntellectualEntity)
-	for i, part := range parts {
-		object, err := part.Decode()
-		if err != nil {
-			return nil, err
-		}
-		if _, name := walk.Split(object.Name()); part.ID == query.FolderID(d, path.Join(folder, name)) {
-			recorded[name] = &parts[i]
-		}
-	}
-	return recorded, err
 }

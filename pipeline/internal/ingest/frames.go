@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"fmt"
 	"path"
 	"slices"
 	"sync"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollcall-archive/rollcall/internal/natural"
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/internal/storage/walk"
@@ -27,8 +27,6 @@ type frameCheck struct {
 	in *Ingest
 	// parts has the folders of each part of a roll, on all drives of the delivery.
 	parts map[string]*rollPart
-	// walked are the parts that this drive has, in order.
-	walked []*rollPart
 	// partsOf counts the parts of each roll.
 	partsOf map[string]int
 	// wanted is set by the first release. A caller that releases no roll leaves it all to CheckRolls.
@@ -44,6 +42,8 @@ type rollPart struct {
 	rolls.Place
 	folders []partFolder
 	walked  bool
+	// holder is the folder that has the findings: the roll's own or, if it has none, its first that has files.
+	holder int
 	// mixed is set if there may be more than one kind of file, or once was.
 	mixed, unlisted bool
 }
@@ -58,21 +58,11 @@ func (f partFolder) entity() uuid.UUID { return query.FolderID(*f.drive, f.path)
 func (in *Ingest) newFrameCheck(ctx context.Context) (*frameCheck, error) {
 	c := &frameCheck{in: in, parts: map[string]*rollPart{}, partsOf: map[string]int{}, revised: map[uuid.UUID]*premis.Object{}}
 	for i := range in.related {
-		if err := c.addRecorded(ctx, partFolder{&in.related[i], ""}); err != nil {
+		if err := query.EachFolder(ctx, in.catalogue, in.related[i], "", func(folder string) { c.add(partFolder{&in.related[i], folder}) }); err != nil {
 			return nil, err
 		}
 	}
 	return c, nil
-}
-
-// addRecorded adds a folder of another drive, and those below it.
-func (c *frameCheck) addRecorded(ctx context.Context, folder partFolder) error {
-	c.add(folder)
-	below, err := c.in.recordedFolders(ctx, *folder.drive, folder.path)
-	for name := range below {
-		err = cmp.Or(err, c.addRecorded(ctx, partFolder{folder.drive, path.Join(folder.path, name)}))
-	}
-	return err
 }
 
 func (c *frameCheck) add(folder partFolder) *rollPart {
@@ -83,7 +73,7 @@ func (c *frameCheck) add(folder partFolder) *rollPart {
 		c.parts[place.Part] = part
 		c.partsOf[place.Roll]++
 	}
-	part.mixed = part.mixed || len(part.folders) > 0
+	part.mixed = part.mixed || len(part.folders) > 0 || place.Kind != ""
 	part.folders = append(part.folders, folder)
 	return part
 }
@@ -98,9 +88,7 @@ func (c *frameCheck) isNewKind(folder string) bool {
 // note adds a folder that the walk has come to.
 func (c *frameCheck) note(r *Roll) {
 	part := c.add(partFolder{&c.in.drive.Drive, r.folder.Path})
-	if !part.walked {
-		part.walked, c.walked = true, append(c.walked, part)
-	}
+	part.walked = true
 	part.unlisted = part.unlisted || r.folder.Err != nil
 	image := slices.IndexFunc(r.members, func(m member) bool { return rolls.IsImage(m.name) })
 	part.mixed = part.mixed || r.entity.stored != nil && bytes.Contains(r.entity.stored.JSON, []byte(rolls.LacksFile)) ||
@@ -112,37 +100,53 @@ func (c *frameCheck) finish(ctx context.Context) error {
 	if !c.wanted.Load() || !c.in.SeesAll() {
 		return nil
 	}
-	for _, part := range c.walked {
-		if part.mixed && !part.unlisted && !rolls.HoldsTargets(part.Part, c.partsOf[part.Roll]) {
-			if err := c.check(ctx, part); err != nil {
-				return err
-			}
+	var parts []*rollPart
+	for name, part := range c.parts {
+		if !rolls.HoldsTargets(name, c.partsOf[part.Roll]) {
+			parts = append(parts, part)
 		}
 	}
-	return nil
+	if !slices.ContainsFunc(parts, func(p *rollPart) bool { return p.mixed }) {
+		return nil
+	}
+	natural.Sort(parts, func(p *rollPart) string { return p.Part })
+	compared, err := rolls.CompareAll(len(parts), func(i int) ([]string, error) { return c.pathsOf(ctx, parts[i]) })
+	delivery := append([]sink.Drive{c.in.drive.Drive}, c.in.related...)
+	for i, one := range compared {
+		if part := parts[i]; err == nil && part.walked && !part.unlisted && (part.mixed || len(one.Lacks) > 0) {
+			err = c.keep(ctx, part, query.LackFindings(query.StillLacking(one.Lacks, delivery)))
+		}
+	}
+	return err
 }
 
-// check keeps the findings with the roll's own folder or, if it has none, with its first that has files.
-func (c *frameCheck) check(ctx context.Context, part *rollPart) error {
+// pathsOf returns a part's files, and chooses its holder. It returns none if a folder cannot be listed.
+func (c *frameCheck) pathsOf(ctx context.Context, part *rollPart) (paths []string, err error) {
 	slices.SortFunc(part.folders, func(a, b partFolder) int {
 		return cmp.Or(cmp.Compare(a.drive.ID, b.drive.ID), cmp.Compare(a.path, b.path))
 	})
-	holder := slices.IndexFunc(part.folders, func(f partFolder) bool { return f.path == part.Part && f.drive == part.folders[0].drive })
-	var paths []string
-	var ids []uuid.UUID
+	part.holder = slices.IndexFunc(part.folders, func(f partFolder) bool { return f.path == part.Part && f.drive == part.folders[0].drive })
 	for i, folder := range part.folders {
 		recorded, err := query.PathsIn(ctx, c.in.catalogue, *folder.drive, folder.path)
 		present, listed := c.present(folder)
-		if err != nil || !listed {
-			return err
+		if part.unlisted = part.unlisted || !listed; err != nil || part.unlisted {
+			return nil, err
 		}
-		if paths, ids = slices.Concat(paths, recorded, present), append(ids, folder.entity()); holder < 0 && len(paths) > 0 {
-			holder = i
+		if paths = slices.Concat(paths, recorded, present); part.holder < 0 && len(paths) > 0 {
+			part.holder = i
 		}
 	}
-	findings := lackFindings(rolls.Compare(paths).Lacks)
+	return paths, nil
+}
+
+// keep puts the findings on a part's holder, and takes them off its other folders.
+func (c *frameCheck) keep(ctx context.Context, part *rollPart, findings []premis.Finding) error {
+	var ids []uuid.UUID
+	for _, folder := range part.folders {
+		ids = append(ids, folder.entity())
+	}
 	if len(findings) > 0 {
-		c.in.run.Report(job.Result{Drive: c.in.drive.Name, Path: cmp.Or(part.folders[holder].path, "."), Findings: findings})
+		c.in.run.Report(job.Result{Drive: c.in.drive.Name, Path: cmp.Or(part.folders[part.holder].path, "."), Findings: findings})
 	}
 	stored, err := c.in.catalogue.Objects(ctx, ids...)
 	for i, folder := range part.folders {
@@ -151,7 +155,7 @@ func (c *frameCheck) check(ctx context.Context, part *rollPart) error {
 			entity.stored = &stored[at]
 		}
 		var own []premis.Finding
-		if i == holder {
+		if i == part.holder {
 			own = findings
 		}
 		if err == nil {
@@ -173,17 +177,4 @@ func (c *frameCheck) present(folder partFolder) (paths []string, listed bool) {
 		}
 	}
 	return paths, err == nil
-}
-
-// mostLacks bounds a roll's record. The acceptance report lists them all.
-const mostLacks = 10
-
-func lackFindings(lacks []rolls.Lack) (findings []premis.Finding) {
-	for _, l := range lacks[:min(len(lacks), mostLacks)] {
-		findings = append(findings, premis.Finding{Code: rolls.LacksFile, Severity: premis.SeverityWarning, Message: l.String()})
-	}
-	if more := len(lacks) - len(findings); more > 0 {
-		findings[mostLacks-1].Message += fmt.Sprintf(" (and %d more)", more)
-	}
-	return findings
 }
