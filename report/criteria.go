@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/units"
@@ -47,12 +48,22 @@ func (a *acceptance) testReading() test {
 			t.say(unfinished, group.Headline())
 		}
 	}
+	for _, d := range a.drives {
+		if globs := d.Settings.Include; len(globs) > 0 {
+			t.say(partlyChecked, "Of drive "+d.Name+", only files that match "+quoted(globs)+" were taken in")
+		}
+		if globs := d.Settings.Exclude; len(globs) > 0 {
+			t.detail += " Left out on drive " + d.Name + ": files that match " + quoted(globs) + "."
+		}
+	}
 	t.remark(unfinished, a.tally.unread, "file could not be read again", "files could not be read again")
 	if a.total.files == 0 {
 		t.say(unfinished, "No file is on record")
 	}
 	return t
 }
+
+func quoted(globs []string) string { return "“" + strings.Join(globs, "” or “") + "”" }
 
 func (a *acceptance) testList() test {
 	n, undelivered := &a.tally, a.undelivered()

@@ -142,3 +142,15 @@ func TestARetiredDriveIsJudgedByItsCopies(t *testing.T) {
 		}
 	})
 }
+
+func TestGlobsAreNamedAndAPartDoesNotPassForTheDrive(t *testing.T) {
+	a := openArchive(t, backEnds["sqlite"](t))
+	d := a.drive("HD01", daysAgo(3))
+	addRolls(a, d, "r%d/%d.tif", func(*file) bool { return true })
+	d.Settings.Exclude = []string{"tmp/**"}
+	a.set(d, d.Settings)
+	a.acceptance(t, d).says("|PASSED.", "Left out on drive HD01: files that match “tmp/**”.")
+	d.Settings.Include = []string{"r1/**", "r[23]/**"}
+	a.set(d, d.Settings)
+	a.acceptance(t, d).says("|NOT FULLY TESTED.", "|Of drive HD01, only files that match “r1/**” or “r[23]/**” were taken in.|")
+}
