@@ -122,6 +122,7 @@ func (a *acceptance) testViruses() test {
 
 func (a *acceptance) testFrames() test {
 	t := test{claim: "No frame lacks a file that the others have", detail: "Lacking: " + units.Count(a.drive.lacking) + "."}
+	t.count("Not delivered, and no longer expected", a.sum(func(d *driveState) int64 { return int64(len(d.Settings.WrittenOff)) }))
 	if a.undelivered() > 0 {
 		t.claim = "Apart from those not delivered, no frame lacks a file"
 	}

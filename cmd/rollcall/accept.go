@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"os/user"
 	"strings"
 
@@ -141,12 +143,28 @@ func (c *decisionCommand) findSubjects(ctx context.Context, catalogue sink.Catal
 	}
 	subjects := make([]pipeline.Subject, len(args))
 	for i, word := range args {
-		if subjects[i], err = pipeline.Find(ctx, catalogue, word, c.drive); err != nil {
+		if subjects[i], err = c.find(ctx, catalogue, word); err != nil {
 			return err
 		}
 	}
 	o.Subject, o.More = subjects[0], subjects[1:]
 	return nil
+}
+
+// find also knows the files that frames lack, which can only be written off.
+func (c *decisionCommand) find(ctx context.Context, catalogue sink.Catalogue, word string) (pipeline.Subject, error) {
+	s, unknown := pipeline.Find(ctx, catalogue, word, c.drive)
+	if !errors.Is(unknown, sink.ErrNotFound) {
+		return s, unknown
+	}
+	s, err := query.FindLacking(ctx, catalogue, word, c.drive)
+	if errors.Is(err, sink.ErrNotFound) {
+		return s, unknown
+	}
+	if err == nil && c.options.Decision != pipeline.Deaccession {
+		err = fmt.Errorf("%q never arrived: if it cannot be had, `rollcall accept deaccession` writes it off", word)
+	}
+	return s, err
 }
 
 func (c *decisionCommand) tell(s *summaryText) {

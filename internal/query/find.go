@@ -25,7 +25,7 @@ type Subject struct {
 	Drive  sink.Drive
 	Path   string
 	Folder bool
-	// Undelivered is a file that is only in a vendor's list. Its Object is uuid.Nil.
+	// Undelivered is a file that is only in a vendor's list or, from FindLacking, that a frame lacks. Its Object is uuid.Nil.
 	Undelivered bool
 }
 

@@ -92,18 +92,3 @@ func (p *decider) deaccessionUnplaced(ctx context.Context, id uuid.UUID) error {
 		return recorder.Finish(e, job.Result{Path: id.String(), Status: job.Accepted}, 0)
 	})
 }
-
-// writeOff ends the wait for a file that was listed and never came.
-func (p *decider) writeOff(ctx context.Context, s query.Subject) error {
-	d, err := p.lock(ctx, s.Drive.ID)
-	if err != nil {
-		return err
-	}
-	e := p.run.NewEntry()
-	e.Event(d.Entity, p.event(e, premis.Deaccession, premis.Detail{Source: s.Path, Drive: d.Name, Status: string(job.Missing)}))
-	d.Settings.WrittenOff = append(d.Settings.WrittenOff, s.Path)
-	e.Drives = []sink.Drive{d.Drive}
-	return p.record(ctx, d.Drive, func(recorder *job.Recorder) error {
-		return recorder.Finish(e, job.Result{Path: s.Path, Status: job.Accepted, Message: "it is no longer expected from the vendor"}, 0)
-	})
-}

@@ -3,6 +3,7 @@ package ingest
 import (
 	"slices"
 
+	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/analyze"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
@@ -12,7 +13,7 @@ import (
 // The two checks that leave findings on a folder's entity, as their events name them.
 const (
 	framesOfRoll  = "frames of a roll"
-	filesOfFrames = "files of each frame"
+	filesOfFrames = query.FrameCheck
 )
 
 func checkOf(f premis.Finding) string {
