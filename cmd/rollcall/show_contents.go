@@ -24,12 +24,21 @@ type contentsLine struct {
 }
 
 type folderLine struct {
-	Name       string `json:"name"`
-	NameBase64 []byte `json:"nameBase64,omitempty"`
-	Files      int64  `json:"files"`
-	Bytes      int64  `json:"bytes"`
-	NotGood    int64  `json:"notGood"`
-	Faulty     int64  `json:"faulty"`
+	Name         string        `json:"name"`
+	NameBase64   []byte        `json:"nameBase64,omitempty"`
+	Files        int64         `json:"files"`
+	Bytes        int64         `json:"bytes"`
+	NotGood      int64         `json:"notGood"`
+	Faulty       int64         `json:"faulty"`
+	NotDelivered int64         `json:"notDelivered,omitempty"`
+	Rescans      []rescansLine `json:"rescans,omitempty"`
+}
+
+// rescansLine counts a folder's problems on a later drive of the delivery.
+type rescansLine struct {
+	Drive   string `json:"drive"`
+	NotGood int64  `json:"notGood"`
+	Faulty  int64  `json:"faulty"`
 }
 
 type memberLine struct {
@@ -49,7 +58,11 @@ func (a *app) contentsLineOf(c *query.Contents) *contentsLine {
 	line := &contentsLine{Drive: c.On.Name, Path: c.Path, PathBase64: exactly(c.Path), Folders: []folderLine{}, Files: []memberLine{}}
 	for _, f := range c.Folders {
 		base := path.Base(f.Path)
-		line.Folders = append(line.Folders, folderLine{base, exactly(base), f.Files, f.Bytes, f.Troubled, f.Failed})
+		folder := folderLine{base, exactly(base), f.Files, f.Bytes, f.Troubled, f.Failed, f.Undelivered, nil}
+		for _, on := range f.Rescans {
+			folder.Rescans = append(folder.Rescans, rescansLine{on.Drive, on.Troubled, on.Failed})
+		}
+		line.Folders = append(line.Folders, folder)
 	}
 	for _, m := range c.Files {
 		line.Files = append(line.Files, memberLine{m.ID, m.Name, exactly(m.Name), m.Size, m.State, m.Elsewhere, m.Validity, m.Accepted, m.Superseded, m.GoodCopies})
@@ -58,6 +71,18 @@ func (a *app) contentsLineOf(c *query.Contents) *contentsLine {
 		line.Problems = append(line.Problems, a.problemLineOf(p))
 	}
 	return line
+}
+
+func problemsIn(f query.Folder) string {
+	var texts []string
+	if f.Files == 0 {
+		texts = append(texts, "not on this drive")
+	}
+	texts = append(texts, listTallies(tally{f.Troubled, "not good"}, tally{f.Failed, query.Faulty}, tally{f.Undelivered, "not delivered"}))
+	for _, on := range f.Rescans {
+		texts = append(texts, listTallies(tally{on.Troubled, "not good"}, tally{on.Failed, query.Faulty})+" on "+name(on.Drive))
+	}
+	return cmp.Or(joinWords("; ", texts...), "none known")
 }
 
 func describeContents(out *console, c *query.Contents) {
@@ -73,11 +98,7 @@ func describeContents(out *console, c *query.Contents) {
 		fmt.Fprintln(table, "\n  FILES\tSIZE\tPROBLEMS\tFOLDER")
 	}
 	for _, f := range c.Folders {
-		problems := cmp.Or(listTallies(tally{f.Troubled, "not good"}, tally{f.Failed, query.Faulty}), "none known")
-		if f.Files == 0 {
-			problems = "not on this drive"
-		}
-		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", units.Count(f.Files), units.Bytes(f.Bytes), problems, name(path.Base(f.Path)+"/"))
+		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", units.Count(f.Files), units.Bytes(f.Bytes), problemsIn(f), name(path.Base(f.Path)+"/"))
 	}
 	if len(c.Files) > 0 {
 		fmt.Fprintln(table, "\n  STATE\tVALIDITY\tSIZE\tGOOD COPIES\tFILE")

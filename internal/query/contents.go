@@ -20,10 +20,83 @@ type Contents struct {
 	On   sink.Drive
 	Path string
 	// Folders has no files in those that have left the drive.
-	Folders []sink.Folder
+	Folders []Folder
 	Files   []Member
 	// Open are the drive's problems that bear on the folder.
 	Open []Problem
+}
+
+// Folder is one that lies in another, with what is wrong in it at any depth.
+type Folder struct {
+	sink.Folder
+	Undelivered int64
+	// Rescans has the same folder on each later drive of the delivery, where it has problems there.
+	Rescans []FolderOn
+}
+
+// FolderOn is a folder of the drive with a name.
+type FolderOn struct {
+	Drive string
+	sink.Folder
+}
+
+// folder returns the one with a path, which it adds if need be.
+func (c *Contents) folder(path string) *Folder {
+	at := slices.IndexFunc(c.Folders, func(f Folder) bool { return f.Path == path })
+	if at < 0 {
+		at, c.Folders = len(c.Folders), append(c.Folders, Folder{Folder: sink.Folder{Path: path}})
+	}
+	return &c.Folders[at]
+}
+
+// addFolders counts the drive's own copies, and the problems of its re-scans and late frames.
+func (c *Contents) addFolders(ctx context.Context, finder sink.Finder, status Status) error {
+	own, err := finder.Folders(ctx, c.On.ID, c.Path)
+	for _, f := range own {
+		c.Folders = append(c.Folders, Folder{Folder: f})
+	}
+	for _, d := range status.Drives {
+		if err != nil || d.Settings.Replaces != c.On.Entity {
+			continue
+		}
+		var later []sink.Folder
+		later, err = finder.Folders(ctx, d.ID, c.Path)
+		for _, f := range later {
+			if f.Troubled+f.Failed > 0 {
+				ours := c.folder(f.Path)
+				ours.Rescans = append(ours.Rescans, FolderOn{d.Name, f})
+			}
+		}
+	}
+	return err
+}
+
+// addUndelivered adds the listed files that one of the delivery's drives should have brought.
+func (c *Contents) addUndelivered(ctx context.Context, catalogue sink.Catalogue, status Status) error {
+	seen := map[string]bool{}
+	drives := []sink.Drive{c.On}
+	for _, d := range status.Drives {
+		if d.Settings.Replaces == c.On.Entity {
+			drives = append(drives, d.Drive)
+		}
+	}
+	for _, d := range drives {
+		for listed, err := range sink.Undelivered(ctx, catalogue, d) {
+			if err != nil {
+				return err
+			}
+			if seen[listed] || !rolls.Contains(c.Path, rolls.Folder(listed)) {
+				continue
+			}
+			seen[listed] = true
+			if name, _, deeper := strings.Cut(strings.TrimPrefix(listed, c.Path+"/"), "/"); deeper {
+				c.folder(path.Join(c.Path, name)).Undelivered++
+			} else {
+				c.Files = append(c.Files, Member{Name: name, State: NotDelivered})
+			}
+		}
+	}
+	return nil
 }
 
 // Total counts the copies at any depth.
@@ -76,7 +149,7 @@ func loadContents(ctx context.Context, catalogue sink.Catalogue, status Status, 
 	if err != nil || c.On.Settings.Ended == sink.DriveWithdrawn {
 		return c, err
 	}
-	if c.Folders, err = finder.Folders(ctx, c.On.ID, c.Path); err != nil {
+	if err := c.addFolders(ctx, finder, status); err != nil {
 		return nil, err
 	}
 	drives := status.ByID()
@@ -87,11 +160,7 @@ func loadContents(ctx context.Context, catalogue sink.Catalogue, status Status, 
 	for some := range slices.Chunk(ids, objectsAtOnce) {
 		err = cmp.Or(err, c.addMembers(ctx, catalogue, drives, some))
 	}
-	for listed, readErr := range sink.Undelivered(ctx, catalogue, c.On) {
-		if err = cmp.Or(err, readErr); rolls.Folder(listed) == c.Path {
-			c.Files = append(c.Files, Member{Name: path.Base(listed), State: NotDelivered})
-		}
-	}
+	err = cmp.Or(err, c.addUndelivered(ctx, catalogue, status))
 	// A linked drive's earlier record of a file is no frame that was lost.
 	kept := map[string]bool{}
 	for _, m := range c.Files {
@@ -99,7 +168,7 @@ func loadContents(ctx context.Context, catalogue sink.Catalogue, status Status, 
 	}
 	c.Files = slices.DeleteFunc(c.Files, func(m Member) bool { return m.State == string(sink.Retired) && !m.Superseded && kept[m.Name] })
 	natural.Sort(c.Files, func(m Member) string { return m.Name })
-	natural.Sort(c.Folders, func(f sink.Folder) string { return f.Path })
+	natural.Sort(c.Folders, func(f Folder) string { return f.Path })
 	return c, err
 }
 
@@ -131,8 +200,8 @@ func (c *Contents) addMembers(ctx context.Context, catalogue sink.Catalogue, dri
 		switch _, below, _ := strings.Cut(decoded.Name(), "/"); {
 		case o.Category == premis.File:
 			c.addFile(o, decoded, copies[o.ID], drives)
-		case o.ID == FolderID(c.On, below) && !slices.ContainsFunc(c.Folders, func(f sink.Folder) bool { return f.Path == below }):
-			c.Folders = append(c.Folders, sink.Folder{Path: below})
+		case o.ID == FolderID(c.On, below):
+			c.folder(below)
 		}
 	}
 	return cmp.Or(err, copiesErr)
