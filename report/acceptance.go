@@ -134,13 +134,14 @@ func (a *acceptance) addDelivered(file *query.Delivered) error {
 		}
 		return nil
 	}
+	underPolicy := a.standards.covers(p, c)
 	p.Copies = []sink.Copy{*c}
 	problems, err := a.add(p)
 	if a.tally.addCopy(c, current); current && err == nil {
 		folder := a.rolls.folders[folderKey{a.drive, p.Parent}]
 		folder.first = cmp.Or(folder.first, c.Path)
 		folder.mixed = folder.mixed || !rolls.SameKind(folder.first, c.Path)
-		a.tally.addFile(file, a.standards.covers(p, c), &folder.fileCounts)
+		a.tally.addFile(file, underPolicy, &folder.fileCounts)
 		err = a.lists.addRequests(p, c)
 	}
 	return cmp.Or(err, a.lists.addFile(p, problems))

@@ -57,7 +57,7 @@ func (a *acceptance) testReading() test {
 		}
 	}
 	t.remark(unfinished, a.tally.unread, "file could not be read again", "files could not be read again")
-	if a.total.files == 0 {
+	if a.total.files+a.superseded == 0 {
 		t.say(unfinished, "No file is on record")
 	}
 	return t

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -17,8 +18,10 @@ type standards struct {
 	policyOf map[int64]*policy.Policy
 	// others are those of the catalogue's drives by name, for a drive of copies. A name that stands for
 	// different rules has nil.
-	others  map[string]*policy.Policy
-	viruses bool
+	others map[string]*policy.Policy
+	// ofSources has what policyOf has, for the drives from which a drive of copies may have its files.
+	ofSources map[int64]*policy.Policy
+	viruses   bool
 	// wholeDelivery is false for a drive of re-scans by itself.
 	wholeDelivery bool
 }
@@ -36,7 +39,11 @@ func newStandards(all, drives []sink.Drive) standards {
 	if drives[0].Settings.Layout == "" {
 		return s
 	}
+	s.ofSources = map[int64]*policy.Policy{}
 	for _, d := range all {
+		for _, held := range append([]sink.Drive{d}, sink.Delivery(all, d)...) {
+			s.ofSources[d.ID] = cmp.Or(s.ofSources[d.ID], storedPolicy(held))
+		}
 		if p := storedPolicy(d); p != nil {
 			if other, known := s.others[p.Name()]; known && (other == nil || other.Source() != p.Source()) {
 				s.others[p.Name()] = nil
@@ -57,6 +64,10 @@ func storedPolicy(d sink.Drive) *policy.Policy {
 // covers is false only if a policy is known to leave the file out.
 func (s standards) covers(file *sink.Profile, c *sink.Copy) bool {
 	p := s.policyOf[c.Drive]
+	for i := 0; p == nil && i < len(file.Copies); i++ {
+		c = &file.Copies[i]
+		p = s.ofSources[c.Drive]
+	}
 	if p == nil || file.Policy != "" {
 		return true
 	}
