@@ -126,7 +126,7 @@ func (a *acceptance) addDelivered(file *query.Delivered) error {
 		return nil
 	case file.Again:
 		a.tally.addCopy(c, false)
-		for _, found := range appendCopyProblems(nil, a.drive.Name, &sink.Copy{Path: c.Path, State: c.State, MovedTo: c.MovedTo}) {
+		for _, found := range appendCopyProblems(nil, a.drive.Name, &sink.Copy{Path: c.Path, State: c.State, MovedTo: c.MovedTo}, current) {
 			a.note(found)
 			if err := a.lists.addProblem(found); err != nil {
 				return err

@@ -95,7 +95,7 @@ func (c *census) add(p *sink.Profile) ([]problem, error) {
 		held := &p.Copies[i]
 		drive := c.byID[held.Drive]
 		drive.add(held, good)
-		if problems = appendCopyProblems(problems, drive.Name, held); current {
+		if problems = appendCopyProblems(problems, drive.Name, held, current); current {
 			c.rolls.add(cmp.Or(c.delivery, drive), p, held)
 		}
 		if i == 0 {

@@ -17,12 +17,15 @@ type problem struct {
 	premis.Finding
 }
 
-func appendCopyProblems(problems []problem, drive string, c *sink.Copy) []problem {
+func appendCopyProblems(problems []problem, drive string, c *sink.Copy, current bool) []problem {
 	add := func(code, message string) {
 		problems = append(problems, problem{drive, c.Path, premis.Finding{Code: code, Severity: premis.SeverityError, Message: message}})
 	}
 	if c.Dispute != "" {
 		add("differs-from-list", c.Dispute)
+	} else if c.Waived != "" && !current {
+		add("differs-from-list", c.Waived+" (accepted: a re-scan has replaced the file)")
+		problems[len(problems)-1].Severity = severityAccepted
 	} else if c.Waived != "" {
 		add("vendor-difference-accepted", c.Waived+"; a person has accepted that")
 		problems[len(problems)-1].Severity = premis.SeverityWarning
