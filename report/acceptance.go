@@ -111,7 +111,7 @@ func (a *acceptance) count(ctx context.Context) error {
 	for _, r := range a.rolls.all {
 		err = cmp.Or(err, a.lists.addRoll(r, a.judgeRoll(r)))
 	}
-	return err
+	return cmp.Or(err, a.lists.rescan.write(), a.lists.resend.write(), a.lists.blank.write())
 }
 
 func (a *acceptance) addDelivered(file *query.Delivered) error {
@@ -142,7 +142,7 @@ func (a *acceptance) addDelivered(file *query.Delivered) error {
 		folder.first = cmp.Or(folder.first, c.Path)
 		folder.mixed = folder.mixed || !rolls.SameKind(folder.first, c.Path)
 		a.tally.addFile(file, underPolicy, &folder.fileCounts)
-		err = a.lists.addRequests(p, c)
+		a.lists.addRequests(p, c)
 	}
 	return cmp.Or(err, a.lists.addFile(p, problems))
 }
@@ -158,7 +158,7 @@ func (a *acceptance) addOpenProblem(p query.Problem, found problem) error {
 		of := rollOf(rolls.Folder(p.Path))
 		of.absent++
 		of.contents.Add(p.Path)
-		return cmp.Or(a.lists.addProblem(found), a.lists.resend.add(p.Path))
+		a.lists.resend.add(p.Path)
 	case absent, !p.Verdict.Damaged:
 	case p.Path != "":
 		rollOf(rolls.Folder(p.Path)).open++

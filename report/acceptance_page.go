@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -43,7 +44,7 @@ func (a *acceptance) layOut(ctx context.Context, options Options, tests []test) 
 		{Value: units.Count(a.drive.rolls), Label: "rolls"},
 		{Value: units.Count(failedRolls), Label: "rolls that fail"},
 		{Value: units.Count(troubled), Label: "files with problems"},
-		{Value: units.Count(a.lists.rescan.rows), Label: "frames to scan again"},
+		{Value: units.Count(rolls.CountFrames(a.lists.rescan.paths)), Label: "frames to scan again"},
 		{Value: units.Count(a.lists.resend.rows), Label: "files to send again"},
 	}
 	problems := allAreIn(&a.lists.problems.listFile)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 )
@@ -142,7 +143,7 @@ func (a *acceptance) testNumbers() test {
 
 func (a *acceptance) testBlanks() test {
 	t := test{claim: "No frame was found to be blank", detail: fmt.Sprintf("Images looked at: %s.", a.tally.searchedForBlanks)}
-	t.remark(queried, a.lists.blank.rows, "frame is blank", "frames are blank")
+	t.remark(queried, rolls.CountFrames(a.lists.blank.paths), "frame is blank", "frames are blank")
 	return t
 }
 
@@ -164,7 +165,7 @@ func (a *acceptance) judgeRoll(r *roll) test {
 	}
 	t.remark(queried, r.lacking, "file of a frame missing", "files of frames missing")
 	t.remark(queried, r.findings, "gap, repeat or other remark", "gaps, repeats or other remarks")
-	t.remark(queried, r.blank, "blank frame", "blank frames")
+	t.remark(queried, rolls.CountFrames(r.blank), "blank frame", "blank frames")
 	t.remark(queried, r.doubtful, "file with a warning", "files with warnings")
 	t.remark(partlyChecked, r.unvalidated, "file not validated", "files not validated")
 	if a.tally.listed.checked > 0 {

@@ -154,3 +154,23 @@ func TestGlobsAreNamedAndAPartDoesNotPassForTheDrive(t *testing.T) {
 	a.set(d, d.Settings)
 	a.acceptance(t, d).says("|NOT FULLY TESTED.", "|Of drive HD01, only files that match “r1/**” or “r[23]/**” were taken in.|")
 }
+
+func TestListsAreInOrderAndAFrameIsBlankOnce(t *testing.T) {
+	a := openArchive(t, backEnds["sqlite"](t))
+	d := a.drive("HD01", daysAgo(3))
+	addRolls(a, d, "r%d/master/%d.tif r%d/access/%d.jpg", func(f *file) bool {
+		if f.path == "r1/master/2.tif" || f.path == "r1/access/2.jpg" {
+			f.findings = finding(premis.SeverityWarning, "image-blank", "")
+		}
+		return f.path != "r2/access/3.jpg"
+	})
+	a.acceptance(t, d).says("|1 frame is blank.|", "|1 blank frame|")
+	for _, path := range []string{"r10/1.tif", "r4/10.tif", "r4/9.tif"} {
+		a.undelivered(d, path)
+	}
+	got := a.acceptance(t, d)
+	equal(t, got.lines("resend"), "r2/access/3.jpg", "r4/9.tif", "r4/10.tif", "r10/1.tif")
+	if text := got.text(); strings.LastIndex(text, "r4/10.tif") > strings.LastIndex(text, "r10/1.tif") {
+		t.Error("the page's problems are not in order")
+	}
+}

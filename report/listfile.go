@@ -1,11 +1,13 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
 
 	"github.com/rollcall-archive/rollcall/internal/atomicfile"
+	"github.com/rollcall-archive/rollcall/internal/natural"
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/safecsv"
 )
@@ -43,22 +45,28 @@ func (s *sheet) add(path string, cells ...string) error {
 // pathList is a text file with one path a line. The page has it too.
 type pathList struct {
 	listFile
-	shown []string
+	paths []string
 }
 
-func (l *pathList) add(path string) error {
-	if len(l.shown) < listedForVendor {
-		l.shown = append(l.shown, path)
+func (l *pathList) add(path string) { l.paths = append(l.paths, path) }
+
+// write puts the paths in order, since they come from several drives and checks.
+func (l *pathList) write() (err error) {
+	natural.Sort(l.paths, func(path string) string { return path })
+	l.paths = slices.Compact(l.paths)
+	for _, path := range l.paths {
+		_, writeErr := fmt.Fprintln(l.draft, page.Visible(path))
+		err = cmp.Or(err, l.added(writeErr))
 	}
-	_, err := fmt.Fprintln(l.draft, page.Visible(path))
-	return l.added(err)
+	return err
 }
 
 func (l *pathList) section(title, intro, ifEmpty string) page.Section {
 	if l.rows == 0 {
 		return page.Section{Title: title, Intro: ifEmpty}
 	}
-	s := page.Section{Title: title, Intro: intro, Paths: l.shown, Notes: more(len(l.shown), l.rows, allAreIn(&l.listFile))}
+	shown := l.paths[:min(len(l.paths), listedForVendor)]
+	s := page.Section{Title: title, Intro: intro, Paths: shown, Notes: more(len(shown), l.rows, allAreIn(&l.listFile))}
 	if s.Notes == nil {
 		s.Notes = []string{"The same list is in " + filepath.Base(l.path) + "."}
 	}

@@ -63,18 +63,17 @@ func newLists(ctx context.Context, catalogue sink.DriveStore, report string) (*l
 
 // addRequests says what is wanted of the vendor. A file that is not as the vendor listed it may be
 // sound at the source, whatever is wrong with it here.
-func (l *lists) addRequests(p *sink.Profile, c *sink.Copy) (err error) {
+func (l *lists) addRequests(p *sink.Profile, c *sink.Copy) {
 	if hasCode(p, blankCode) {
-		err = l.blank.add(c.Path)
+		l.blank.add(c.Path)
 	}
 	infected := slices.ContainsFunc(p.Findings, func(f premis.Finding) bool { return f.Fails() && f.Code == virusCode })
 	switch {
 	case isFaulty(p) && c.Dispute == "" && !infected && rolls.IsScan(c.Path):
-		return cmp.Or(err, l.rescan.add(c.Path))
+		l.rescan.add(c.Path)
 	case isFaulty(p), c.Dispute != "", c.State == sink.Changed, c.State == sink.Missing:
-		return cmp.Or(err, l.resend.add(c.Path))
+		l.resend.add(c.Path)
 	}
-	return err
 }
 
 func number(n int64) string { return strconv.FormatInt(n, 10) }

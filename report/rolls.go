@@ -29,13 +29,14 @@ type fileCounts struct {
 	amount
 	// troubled files are faulty, or not good on this drive. Doubtful ones have a warning or an
 	// accepted fault. Lists and notes are never unvalidated or unlisted.
-	troubled, doubtful, blank, unvalidated, unlisted int64
-	contents                                         rolls.Contents
+	troubled, doubtful, unvalidated, unlisted int64
+	blank                                     []string
+	contents                                  rolls.Contents
 }
 
 func (n *fileCounts) join(other fileCounts) {
 	n.amount = amount{n.files + other.files, n.bytes + other.bytes}
-	n.troubled, n.doubtful, n.blank = n.troubled+other.troubled, n.doubtful+other.doubtful, n.blank+other.blank
+	n.troubled, n.doubtful, n.blank = n.troubled+other.troubled, n.doubtful+other.doubtful, append(n.blank, other.blank...)
 	n.unvalidated, n.unlisted = n.unvalidated+other.unvalidated, n.unlisted+other.unlisted
 	n.contents.Join(other.contents)
 }

@@ -99,7 +99,7 @@ func (t *deliveryTally) addFile(file *query.Delivered, underPolicy bool, folder 
 		folder.doubtful++
 	}
 	if hasCode(p, blankCode) {
-		folder.blank++
+		folder.blank = append(folder.blank, c.Path)
 	}
 	if v := file.Vendor; v != "" && v != sink.UnnamedVendor && len(t.vendors) < listed && !slices.Contains(t.vendors, v) {
 		t.vendors = append(t.vendors, v)

@@ -49,6 +49,10 @@ func (c *Contents) folder(path string) *Folder {
 	return &c.Folders[at]
 }
 
+func (c *Contents) isCompletedBy(d Drive) bool {
+	return d.Settings.Replaces != uuid.Nil && d.Settings.Replaces == c.On.Entity
+}
+
 // addFolders counts the drive's own copies, and the problems of its re-scans and late frames.
 func (c *Contents) addFolders(ctx context.Context, finder sink.Finder, status Status) error {
 	own, err := finder.Folders(ctx, c.On.ID, c.Path)
@@ -56,7 +60,7 @@ func (c *Contents) addFolders(ctx context.Context, finder sink.Finder, status St
 		c.Folders = append(c.Folders, Folder{Folder: f})
 	}
 	for _, d := range status.Drives {
-		if err != nil || d.Settings.Replaces != c.On.Entity {
+		if err != nil || !c.isCompletedBy(d) {
 			continue
 		}
 		var later []sink.Folder
@@ -76,7 +80,7 @@ func (c *Contents) addUndelivered(ctx context.Context, catalogue sink.Catalogue,
 	seen := map[string]bool{}
 	drives := []sink.Drive{c.On}
 	for _, d := range status.Drives {
-		if d.Settings.Replaces == c.On.Entity {
+		if c.isCompletedBy(d) {
 			drives = append(drives, d.Drive)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rollcall-archive/rollcall/internal/natural"
 	"github.com/rollcall-archive/rollcall/internal/page"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
@@ -93,14 +94,23 @@ func ProblemOf(ctx context.Context, history sink.Survey, l Listed) (Problem, err
 	return p, nil
 }
 
-// Undelivered yields a problem for each file that is only in a vendor's list.
+// Undelivered yields a problem for each file that is only in a vendor's list, in natural order.
 func Undelivered(ctx context.Context, catalogue sink.Catalogue, d sink.Drive) iter.Seq2[Problem, error] {
 	return func(yield func(Problem, error) bool) {
+		var paths []string
 		for path, err := range sink.Undelivered(ctx, catalogue, d) {
+			if err != nil {
+				yield(Problem{On: d}, err)
+				return
+			}
+			paths = append(paths, path)
+		}
+		natural.Sort(paths, func(path string) string { return path })
+		for _, path := range paths {
 			kind := Kind{Verdict: damaged, Advice: "A late file comes in by ingest, or ingest --replaces. If the list was wrong, ingest with the right one and --replace-list. If the file will not come, write it off."}
 			p := Problem{On: d, Kind: kind, Command: "accept deaccession " + page.ShellWord(d.Name+"/"+path) + " --reason TEXT",
 				Problem: sink.Problem{Drive: d.ID, Code: NotDelivered, Path: path, Opened: d.Added, Message: "it is in the vendor's list, but was not delivered"}}
-			if !yield(p, err) {
+			if !yield(p, nil) {
 				return
 			}
 		}

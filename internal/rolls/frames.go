@@ -83,6 +83,27 @@ func Compare(paths []string) (c Comparison) {
 	return c
 }
 
+// CountFrames counts the frames that some files belong to. Files of different kinds are of one frame
+// if they have the same numbers.
+func CountFrames(paths []string) (frames int64) {
+	type frame struct{ part, numbers string }
+	type files struct {
+		frame
+		kindKey
+	}
+	ofKind, most := map[files]int{}, map[frame]int{}
+	for _, file := range paths {
+		f := frame{partOf(file), cmp.Or(strings.Join(frameNumber.FindAllString(keyOf(file), -1), " "), keyOf(file))}
+		key := files{f, kindOf(file)}
+		ofKind[key]++
+		if ofKind[key] > most[f] {
+			most[f]++
+			frames++
+		}
+	}
+	return frames
+}
+
 // pair is a kind's files and the masters, under keys that can be compared.
 type pair struct {
 	*kind

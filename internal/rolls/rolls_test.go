@@ -161,6 +161,17 @@ func TestWhatLiesBesideRollsLacksNoMasters(t *testing.T) {
 	}
 }
 
+func TestCountFrames(t *testing.T) {
+	for files, want := range map[string]int64{
+		"r/master/0001.tif r/access/1.jpg": 1, "r/master/R1_01_m.tif r/access/R1_01_a.jpg": 1, "r/leader.tif r/leader.jpg r/end.jpg": 2,
+		"r1/1.tif r2/1.tif": 2, "r/a_1.tif r/b_1.tif r/a_1.jpg": 2, "r/master/1.tif r/access/2.jpg r/access/1a.jpg": 3,
+	} {
+		if got := CountFrames(strings.Fields(files)); got != want {
+			t.Errorf("%s: %d frames", files, got)
+		}
+	}
+}
+
 func TestOCRThatStoppedEarly(t *testing.T) {
 	if got := lackedPaths(slices.Concat(layout(600, "r/master/%04d.tif"), layout(5, "r/alto/%04d.xml"))); len(got) != 595 || got[0] != "r/alto/0006.xml" {
 		t.Errorf("lacks %d files", len(got))
