@@ -77,6 +77,13 @@ func TestARollWithoutAnyALTO(t *testing.T) {
 	got.says("|IN QUESTION.", "|r2|roll-kind-absent|its frames do not have the .xml files (alto) that those of 2 of 3 rolls have|")
 }
 
+func TestAccessCopiesForOneRollOfThree(t *testing.T) {
+	a := openArchive(t, backEnds["sqlite"](t))
+	d := a.drive("HD01", daysAgo(3))
+	addRolls(a, d, "r%d/master/%d.tif r%d/access/%d.jpg", func(f *file) bool { return f.path < "r2" || strings.Contains(f.path, "master") })
+	a.acceptance(t, d).says("|IN QUESTION.", "|2 kinds of file are missing from whole rolls.|")
+}
+
 func TestWhatIsAskedOfTheVendor(t *testing.T) {
 	a := openArchive(t, backEnds["sqlite"](t))
 	d, torn := a.drive("HD01", daysAgo(3)), finding(premis.SeverityError, "torn", "")

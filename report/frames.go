@@ -70,7 +70,7 @@ func (a *acceptance) compareDelivery(ctx context.Context, parts []partOfRoll) er
 		r := parts[i].of
 		r.kinds = slices.Compact(slices.Sorted(slices.Values(append(r.kinds, one.Kinds...))))
 		for _, l := range query.StillLacking(one.Lacks, r.delivery) {
-			if !a.named[premis.NameText(l.Path)] && !a.named[l.Path] && (!l.OfMasters || a.hasWholeRolls() || r.lackedAtIngest) {
+			if !a.named[premis.NameText(l.Path)] && !a.named[l.Path] && (!l.Inferred || a.hasWholeRolls() || r.lackedAtIngest) {
 				err = cmp.Or(err, a.addRollFinding(r, a.rollWarning(r, rolls.LacksFile, l.String())))
 				a.lists.resend.add(l.Path)
 			}

@@ -18,8 +18,8 @@ const LacksFile = "roll-frame-incomplete"
 type Lack struct {
 	// Path is where the file would be, to judge by the others' names. Has is a file that the frame has.
 	Path, Has string
-	// OfMasters is set if only the other rolls show that the file is lacking.
-	OfMasters bool
+	// Inferred is set for a master that CompareAll asks for, and Compare does not.
+	Inferred bool
 }
 
 func (l Lack) String() string { return fmt.Sprintf("the frame of %q lacks %q", l.Has, l.Path) }
@@ -50,7 +50,7 @@ func Compare(paths []string) (c Comparison) {
 			c.best = k.firstFrame()
 		}
 		// A few images beside the frames may be a cover or a title, unless they have a folder for masters.
-		if k.isImage() && !k.isDerived() && c.master == "" && (k == kinds[0] || Locate(k.folder).Kind != "") {
+		if k.isImage() && !k.isDerived() && c.master == "" && (k == kinds[0] || k.isInMasterFolder()) {
 			c.master = k.firstFrame()
 		}
 	}

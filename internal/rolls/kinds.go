@@ -46,6 +46,8 @@ func (k kindKey) id() string { return k.label() + k.marks }
 
 func (k kindKey) isDerived() bool { return hasWord(Locate(k.folder).Kind+" "+k.marks, derivedWords) }
 
+func (k kindKey) isInMasterFolder() bool { return hasWord(Locate(k.folder).Kind, masterFolderWords) }
+
 func kindOf(file string) kindKey {
 	_, marks := cutKindWords(stemOf(file))
 	return kindKey{Folder(file), Extension(file), strings.Join(marks, " ")}
@@ -80,7 +82,7 @@ func sortIntoKinds(paths []string) []*kind {
 	}
 	rank := func(k *kind) int {
 		// A lone cover in a better format is not the masters, but what is left of master/ is.
-		apart := largest.isDerived() || k.folder != largest.folder && Locate(k.folder).Kind != ""
+		apart := largest.isDerived() || k.isInMasterFolder() && !largest.isInMasterFolder()
 		if !k.isImage() || len(k.files)*2 < len(largest.files) && (!apart || countShared(k.files, largest.files) == 0) {
 			return 2 * len(imageExtensions)
 		}

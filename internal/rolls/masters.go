@@ -87,7 +87,7 @@ func (c *Comparison) addMasters(e example, paths []string) {
 			name = strings.Replace(path.Base(e.master), rest, unmarked(file), 1) // as where each roll's files have its title
 		}
 		if master := path.Join(folder, name); !settled[master] {
-			settled[master], c.Lacks = true, append(c.Lacks, Lack{Path: master, Has: file, OfMasters: true})
+			settled[master], c.Lacks = true, append(c.Lacks, Lack{Path: master, Has: file, Inferred: true})
 		}
 	}
 	c.Kinds = append(c.Kinds, kind.label())

@@ -92,6 +92,14 @@ func TestNoAlarm(t *testing.T) {
 	}
 }
 
+func TestOneFrameInABetterFormatIsNotTheMasters(t *testing.T) {
+	for masters, other := range map[string]string{"r/master/%d.jp2": "r/color/7.tif", "r/%d.jpg": "r/1.tif", "r/access/%d.jpg": "r/cover.tif"} {
+		if got := lackedInDelivery(t, append(layout(30, masters), other)); got != nil {
+			t.Errorf("%s beside %s: lacks %q", other, masters, got)
+		}
+	}
+}
+
 func TestAFrameThatHasOnlyItsAccessCopy(t *testing.T) {
 	paths := append(layout(3, "r/master/%d.tif r/access/%d.jpg r/alto/%d.xml"), "r/access/4.jpg")
 	want := []Lack{{Path: "r/alto/4.xml", Has: "r/access/4.jpg"}, {Path: "r/master/4.tif", Has: "r/access/4.jpg"}}
@@ -198,7 +206,9 @@ func FuzzCompare(f *testing.F) {
 	f.Add("7/1858081301/a_1_m.tif 7/1858081301/a_2_m.tif 7/1858081301/a_3_m.tif 7/1858081301/p1.jp2 7/1858081301/p2.jp2")
 	f.Fuzz(func(t *testing.T, names string) {
 		paths := strings.Fields(names)
-		for _, l := range Compare(paths).Lacks {
+		halves := [][]string{paths[:len(paths)/2], paths[len(paths)/2:], paths}
+		all, _ := CompareAll(len(halves), func(i int) ([]string, error) { return halves[i], nil })
+		for _, l := range slices.Concat(all[0].Lacks, all[1].Lacks, all[2].Lacks) {
 			if !slices.Contains(paths, l.Has) {
 				t.Errorf("%v, which is none of the files", l)
 			}

@@ -12,6 +12,8 @@ var (
 	masterWords = wordSet(`master masters mastercopy mc pm preservation archival original originals orig raw
 		image images img scan scans tif tiff tifs tiffs jp2 jp2s jpeg2000 jp2k j2k jpg jpgs jpeg jpegs png pdf pdfs pdfa dng
 		copy copies file files bitonal gray grey grayscale greyscale color colour`)
+	// masterFolderWords are those of them that are for masters alone.
+	masterFolderWords = wordSet(`master masters mastercopy mc pm preservation archival original originals orig raw tif tiff tifs tiffs`)
 	// derivedWords are for what is made from a master.
 	derivedWords = wordSet(`access ac usercopy uc derivative derivatives derived deriv service production mezzanine media web
 		display presentation preview previews thumb thumbs thumbnail thumbnails tn small medium large lowres
