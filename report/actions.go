@@ -104,7 +104,7 @@ func (c *collection) actions() []page.Action {
 	}
 	if drives := c.drivesWhere(func(d *driveState) bool { return d.lacking > 0 }); len(drives) > 0 {
 		add(page.Warning, "Frames lack some of their files "+where(drives)+".",
-			"Ask the vendor for them. If one cannot be had, rollcall accept deaccession DRIVE/PATH writes it off.", acceptanceOf(drives[0]))
+			"Ask the vendor for them. If one cannot be had, rollcall accept deaccession DRIVE/PATH writes it off. Name the drive on which its roll arrived.", acceptanceOf(drives[0]))
 	}
 	slices.SortStableFunc(actions, func(a, b page.Action) int { return cmp.Compare(b.Tone, a.Tone) })
 	return actions
