@@ -94,9 +94,6 @@ func (a *acceptance) count(ctx context.Context) error {
 	var drives []sink.Drive
 	for _, d := range a.drives {
 		drives = append(drives, d.Drive.Drive)
-		for _, path := range d.Settings.WrittenOff {
-			a.named[path] = true
-		}
 	}
 	for file, err := range query.Deliveries(ctx, a.catalogue, drives) {
 		if err == nil {
@@ -107,12 +104,14 @@ func (a *acceptance) count(ctx context.Context) error {
 		}
 	}
 	err := cmp.Or(a.addOpenProblems(ctx, a.addOpenProblem), a.gatherRolls(ctx, a.addStoredFinding))
+	a.rolls.sort()
+	err = cmp.Or(err, a.compareFrames(ctx))
 	a.rolls.settle()
-	err = cmp.Or(err, a.compareFrames(ctx), a.listDuplicates(ctx))
+	err = cmp.Or(err, a.compareKinds(), a.listDuplicates(ctx))
 	for _, r := range a.rolls.all {
 		err = cmp.Or(err, a.lists.addRoll(r, a.judgeRoll(r)))
 	}
-	return err
+	return cmp.Or(err, a.lists.rescan.write(), a.lists.resend.write(), a.lists.blank.write())
 }
 
 func (a *acceptance) addDelivered(file *query.Delivered) error {
@@ -127,7 +126,7 @@ func (a *acceptance) addDelivered(file *query.Delivered) error {
 		return nil
 	case file.Again:
 		a.tally.addCopy(c, false)
-		for _, found := range appendCopyProblems(nil, a.drive.Name, &sink.Copy{Path: c.Path, State: c.State, MovedTo: c.MovedTo}) {
+		for _, found := range appendCopyProblems(nil, a.drive.Name, &sink.Copy{Path: c.Path, State: c.State, MovedTo: c.MovedTo}, current) {
 			a.note(found)
 			if err := a.lists.addProblem(found); err != nil {
 				return err
@@ -135,14 +134,15 @@ func (a *acceptance) addDelivered(file *query.Delivered) error {
 		}
 		return nil
 	}
+	underPolicy := a.standards.covers(p, c)
 	p.Copies = []sink.Copy{*c}
 	problems, err := a.add(p)
 	if a.tally.addCopy(c, current); current && err == nil {
 		folder := a.rolls.folders[folderKey{a.drive, p.Parent}]
 		folder.first = cmp.Or(folder.first, c.Path)
 		folder.mixed = folder.mixed || !rolls.SameKind(folder.first, c.Path)
-		a.tally.addFile(file, a.standards.covers(p, c), &folder.fileCounts)
-		err = a.lists.addRequests(p, c)
+		a.tally.addFile(file, underPolicy, &folder.fileCounts)
+		a.lists.addRequests(p, c)
 	}
 	return cmp.Or(err, a.lists.addFile(p, problems))
 }
@@ -158,7 +158,7 @@ func (a *acceptance) addOpenProblem(p query.Problem, found problem) error {
 		of := rollOf(rolls.Folder(p.Path))
 		of.absent++
 		of.contents.Add(p.Path)
-		return cmp.Or(a.lists.addProblem(found), a.lists.resend.add(p.Path))
+		a.lists.resend.add(p.Path)
 	case absent, !p.Verdict.Damaged:
 	case p.Path != "":
 		rollOf(rolls.Folder(p.Path)).open++
@@ -171,6 +171,7 @@ func (a *acceptance) addOpenProblem(p query.Problem, found problem) error {
 // addStoredFinding leaves out the lacking files, which compareFrames finds in full.
 func (a *acceptance) addStoredFinding(of *roll, found problem) error {
 	if found.Code == rolls.LacksFile {
+		of.lackedAtIngest = true
 		return nil
 	}
 	return a.addRollFinding(of, found)

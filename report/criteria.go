@@ -3,8 +3,10 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rollcall-archive/rollcall/internal/query"
+	"github.com/rollcall-archive/rollcall/internal/rolls"
 	"github.com/rollcall-archive/rollcall/internal/units"
 	"github.com/rollcall-archive/rollcall/premis"
 )
@@ -47,12 +49,22 @@ func (a *acceptance) testReading() test {
 			t.say(unfinished, group.Headline())
 		}
 	}
+	for _, d := range a.drives {
+		if globs := d.Settings.Include; len(globs) > 0 {
+			t.say(partlyChecked, "Of drive "+d.Name+", only files that match "+quoted(globs)+" were taken in")
+		}
+		if globs := d.Settings.Exclude; len(globs) > 0 {
+			t.detail += " Left out on drive " + d.Name + ": files that match " + quoted(globs) + "."
+		}
+	}
 	t.remark(unfinished, a.tally.unread, "file could not be read again", "files could not be read again")
-	if a.total.files == 0 {
+	if a.total.files+a.superseded == 0 {
 		t.say(unfinished, "No file is on record")
 	}
 	return t
 }
+
+func quoted(globs []string) string { return "“" + strings.Join(globs, "” or “") + "”" }
 
 func (a *acceptance) testList() test {
 	n, undelivered := &a.tally, a.undelivered()
@@ -111,6 +123,7 @@ func (a *acceptance) testViruses() test {
 
 func (a *acceptance) testFrames() test {
 	t := test{claim: "No frame lacks a file that the others have", detail: "Lacking: " + units.Count(a.drive.lacking) + "."}
+	t.count("Not delivered, and no longer expected", a.sum(func(d *driveState) int64 { return int64(len(d.Settings.WrittenOff)) }))
 	if a.undelivered() > 0 {
 		t.claim = "Apart from those not delivered, no frame lacks a file"
 	}
@@ -130,7 +143,7 @@ func (a *acceptance) testNumbers() test {
 
 func (a *acceptance) testBlanks() test {
 	t := test{claim: "No frame was found to be blank", detail: fmt.Sprintf("Images looked at: %s.", a.tally.searchedForBlanks)}
-	t.remark(queried, a.lists.blank.rows, "frame is blank", "frames are blank")
+	t.remark(queried, rolls.CountFrames(a.lists.blank.paths), "frame is blank", "frames are blank")
 	return t
 }
 
@@ -152,7 +165,7 @@ func (a *acceptance) judgeRoll(r *roll) test {
 	}
 	t.remark(queried, r.lacking, "file of a frame missing", "files of frames missing")
 	t.remark(queried, r.findings, "gap, repeat or other remark", "gaps, repeats or other remarks")
-	t.remark(queried, r.blank, "blank frame", "blank frames")
+	t.remark(queried, rolls.CountFrames(r.blank), "blank frame", "blank frames")
 	t.remark(queried, r.doubtful, "file with a warning", "files with warnings")
 	t.remark(partlyChecked, r.unvalidated, "file not validated", "files not validated")
 	if a.tally.listed.checked > 0 {

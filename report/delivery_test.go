@@ -77,6 +77,13 @@ func TestARollWithoutAnyALTO(t *testing.T) {
 	got.says("|IN QUESTION.", "|r2|roll-kind-absent|its frames do not have the .xml files (alto) that those of 2 of 3 rolls have|")
 }
 
+func TestAccessCopiesForOneRollOfThree(t *testing.T) {
+	a := openArchive(t, backEnds["sqlite"](t))
+	d := a.drive("HD01", daysAgo(3))
+	addRolls(a, d, "r%d/master/%d.tif r%d/access/%d.jpg", func(f *file) bool { return f.path < "r2" || strings.Contains(f.path, "master") })
+	a.acceptance(t, d).says("|IN QUESTION.", "|2 kinds of file are missing from whole rolls.|")
+}
+
 func TestWhatIsAskedOfTheVendor(t *testing.T) {
 	a := openArchive(t, backEnds["sqlite"](t))
 	d, torn := a.drive("HD01", daysAgo(3)), finding(premis.SeverityError, "torn", "")
@@ -141,4 +148,36 @@ func TestARetiredDriveIsJudgedByItsCopies(t *testing.T) {
 			t.Error("no damage is told")
 		}
 	})
+}
+
+func TestGlobsAreNamedAndAPartDoesNotPassForTheDrive(t *testing.T) {
+	a := openArchive(t, backEnds["sqlite"](t))
+	d := a.drive("HD01", daysAgo(3))
+	addRolls(a, d, "r%d/%d.tif", func(*file) bool { return true })
+	d.Settings.Exclude = []string{"tmp/**"}
+	a.set(d, d.Settings)
+	a.acceptance(t, d).says("|PASSED.", "Left out on drive HD01: files that match “tmp/**”.")
+	d.Settings.Include = []string{"r1/**", "r[23]/**"}
+	a.set(d, d.Settings)
+	a.acceptance(t, d).says("|NOT FULLY TESTED.", "|Of drive HD01, only files that match “r1/**” or “r[23]/**” were taken in.|")
+}
+
+func TestListsAreInOrderAndAFrameIsBlankOnce(t *testing.T) {
+	a := openArchive(t, backEnds["sqlite"](t))
+	d := a.drive("HD01", daysAgo(3))
+	addRolls(a, d, "r%d/master/%d.tif r%d/access/%d.jpg", func(f *file) bool {
+		if f.path == "r1/master/2.tif" || f.path == "r1/access/2.jpg" {
+			f.findings = finding(premis.SeverityWarning, "image-blank", "")
+		}
+		return f.path != "r2/access/3.jpg"
+	})
+	a.acceptance(t, d).says("|1 frame is blank.|", "|1 blank frame|")
+	for _, path := range []string{"r10/1.tif", "r4/10.tif", "r4/9.tif"} {
+		a.undelivered(d, path)
+	}
+	got := a.acceptance(t, d)
+	equal(t, got.lines("resend"), "r2/access/3.jpg", "r4/9.tif", "r4/10.tif", "r10/1.tif")
+	if text := got.text(); strings.LastIndex(text, "r4/10.tif") > strings.LastIndex(text, "r10/1.tif") {
+		t.Error("the page's problems are not in order")
+	}
 }

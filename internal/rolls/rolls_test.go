@@ -92,11 +92,91 @@ func TestNoAlarm(t *testing.T) {
 	}
 }
 
+func TestOneFrameInABetterFormatIsNotTheMasters(t *testing.T) {
+	for masters, other := range map[string]string{"r/master/%d.jp2": "r/color/7.tif", "r/%d.jpg": "r/1.tif", "r/access/%d.jpg": "r/cover.tif"} {
+		if got := lackedInDelivery(t, append(layout(30, masters), other)); got != nil {
+			t.Errorf("%s beside %s: lacks %q", other, masters, got)
+		}
+	}
+}
+
 func TestAFrameThatHasOnlyItsAccessCopy(t *testing.T) {
 	paths := append(layout(3, "r/master/%d.tif r/access/%d.jpg r/alto/%d.xml"), "r/access/4.jpg")
-	want := []Lack{{"r/alto/4.xml", "r/access/4.jpg"}, {"r/master/4.tif", "r/access/4.jpg"}}
+	want := []Lack{{Path: "r/alto/4.xml", Has: "r/access/4.jpg"}, {Path: "r/master/4.tif", Has: "r/access/4.jpg"}}
 	if got := Compare(paths).Lacks; !slices.Equal(got, want) {
 		t.Errorf("got %v", got)
+	}
+}
+
+// lackedInDelivery takes patterns in which # stands for a roll's number.
+func lackedInDelivery(t *testing.T, parts ...[]string) (lacked []string) {
+	t.Helper()
+	all, err := CompareAll(len(parts), func(i int) ([]string, error) { return onRoll(i+1, parts[i]), nil })
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range all {
+		for _, l := range c.Lacks {
+			lacked = append(lacked, l.Path)
+		}
+	}
+	return lacked
+}
+
+func onRoll(n int, patterns []string) (paths []string) {
+	for _, p := range patterns {
+		paths = append(paths, strings.NewReplacer("#", fmt.Sprint(n), "@", []string{"", "times", "post", "sun"}[n]).Replace(p))
+	}
+	return paths
+}
+
+func TestRollsWithoutMasters(t *testing.T) {
+	for _, patterns := range []string{
+		"r#/master/%04d.tif r#/access/%04d.jpg r#/alto/%04d.xml", "master/r#/%04d.tif access/r#/%04d.jpg alto/r#/%04d.xml",
+		"r#/tiff/r#_%d.tif r#/jpg/r#_%d.jpg r#/pdf/r#_%d.pdf", "7/185808130#/%04d.tif 7/185808130#/%04d.jp2 7/185808130#/%04d.xml",
+		"x#/mastercopy/mc_x#_%04d.jp2 x#/usercopy/uc_x#_%04d.jp2 x#/alto/alto_x#_%04d.xml",
+		"@/images/@_master/@_%04d.tif @/images/@_media/@_%04d.jpg @/ocr/@_alto/@_%04d.xml",
+		"r#/master/R#_%04d_m.tif r#/access/R#_%04d_a.jpg r#/alto/R#_page%d.xml",
+	} {
+		whole := layout(6, patterns)
+		for _, c := range []struct {
+			parts [][]string
+			want  []string
+		}{
+			{[][]string{whole, whole}, nil},
+			{[][]string{whole, whole[:6]}, nil},
+			{[][]string{whole[6:], whole[6:]}, nil},
+			{[][]string{whole[6:], whole, whole[6:]}, slices.Concat(onRoll(1, whole[:6]), onRoll(3, whole[:6]))},
+			{[][]string{whole, whole[12:]}, onRoll(2, whole[:6])},
+			{[][]string{whole, whole[5:]}, onRoll(2, whole[:5])},
+		} {
+			if got := lackedInDelivery(t, c.parts...); !slices.Equal(got, c.want) {
+				t.Errorf("%s: lacks %q, want %q", patterns, got, c.want)
+			}
+		}
+		if got := lackedInDelivery(t, whole[5:]); strings.Count(whole[0], "/") > 1 && whole[0][0] != '7' && !slices.Equal(got, onRoll(1, whole[:5])) {
+			t.Errorf("%s, one roll with one master: lacks %q", patterns, got)
+		}
+	}
+}
+
+func TestWhatLiesBesideRollsLacksNoMasters(t *testing.T) {
+	whole := layout(6, "r#/%04d.tif r#/%04d.xml r#/%04d.txt r#/thumbs/%04d.jpg")
+	for _, others := range []string{"batch.xml batch_1.xml", "logs/20240301.txt logs/20240302.txt", "thumbs/r1.jpg", "previews/1.jpg previews/2.jpg", "r#/1.png r#/2.png"} {
+		if got := lackedInDelivery(t, whole, strings.Fields(others)); got != nil {
+			t.Errorf("%s: lacks %q", others, got)
+		}
+	}
+}
+
+func TestCountFrames(t *testing.T) {
+	for files, want := range map[string]int64{
+		"r/master/0001.tif r/access/1.jpg": 1, "r/master/R1_01_m.tif r/access/R1_01_a.jpg": 1, "r/leader.tif r/leader.jpg r/end.jpg": 2,
+		"r1/1.tif r2/1.tif": 2, "r/a_1.tif r/b_1.tif r/a_1.jpg": 2, "r/master/1.tif r/access/2.jpg r/access/1a.jpg": 3,
+	} {
+		if got := CountFrames(strings.Fields(files)); got != want {
+			t.Errorf("%s: %d frames", files, got)
+		}
 	}
 }
 
@@ -126,7 +206,9 @@ func FuzzCompare(f *testing.F) {
 	f.Add("7/1858081301/a_1_m.tif 7/1858081301/a_2_m.tif 7/1858081301/a_3_m.tif 7/1858081301/p1.jp2 7/1858081301/p2.jp2")
 	f.Fuzz(func(t *testing.T, names string) {
 		paths := strings.Fields(names)
-		for _, l := range Compare(paths).Lacks {
+		halves := [][]string{paths[:len(paths)/2], paths[len(paths)/2:], paths}
+		all, _ := CompareAll(len(halves), func(i int) ([]string, error) { return halves[i], nil })
+		for _, l := range slices.Concat(all[0].Lacks, all[1].Lacks, all[2].Lacks) {
 			if !slices.Contains(paths, l.Has) {
 				t.Errorf("%v, which is none of the files", l)
 			}
