@@ -35,7 +35,7 @@ type DriveSettings struct {
 	KeepLitter bool     `json:"keepLitter,omitempty"`
 	// Layout is set on a drive that rollcall wrote: "mirror" or "uuid".
 	Layout string `json:"layout,omitempty"`
-	// WrittenOff are files of a vendor's list that a person has accepted will not arrive.
+	// WrittenOff are files of a vendor's list, or that a frame lacks, which a person has accepted will not arrive.
 	WrittenOff []string `json:"writtenOff,omitempty"`
 	// Located are the paths at which listed files were awaited that then came in another folder, as
 	// where a list has names without folders.
