@@ -3,6 +3,7 @@ package checklist
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
@@ -20,7 +21,10 @@ import (
 // readHistory learns the drive's round, and the files that earlier lists of its delivery await.
 func (l *Lists) readHistory(ctx context.Context) error {
 	d := l.on.Drive
-	l.awaited = map[string][]listrounds.Missing{}
+	l.awaited, l.located = map[string][]listrounds.Missing{}, map[string]bool{}
+	for _, path := range d.Settings.Located {
+		l.located[path] = true
+	}
 	for _, entity := range []uuid.UUID{d.Entity, d.Settings.Replaces} {
 		if entity == uuid.Nil {
 			continue
@@ -68,15 +72,21 @@ func (l *Lists) locate(m *matched) {
 	for _, missed := range l.missedBefore {
 		missedAt[missed.Name] = append(missedAt[missed.Name], missed)
 	}
-	settings := &l.on.Drive.Settings
 	for _, entry := range m.list.Entries {
 		for _, missed := range missedAt[premis.NameText(entry.Name)] {
 			below, inside := strings.CutPrefix(missed.Path, premis.NameText(m.prefix))
 			_, stillListed := m.search(below)
-			if entry.Found && inside && !stillListed && sameDigests(missed.Expected, entry.Expected()) && !slices.Contains(settings.Located, missed.Path) {
-				settings.Located = append(settings.Located, missed.Path)
+			if entry.Found && inside && !stillListed && sameDigests(missed.Expected, entry.Expected()) {
+				l.located[missed.Path] = true
 			}
 		}
+	}
+}
+
+// KeepLocated puts those in the drive's settings, for the caller to store. The readers must have ended.
+func (l *Lists) KeepLocated() {
+	if l != nil {
+		l.on.Drive.Settings.Located = slices.Sorted(maps.Keys(l.located))
 	}
 }
 

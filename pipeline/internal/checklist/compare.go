@@ -164,7 +164,7 @@ func (l *Lists) finish(ctx context.Context, m *matched, sawAll bool) error {
 		if !listed.Found && sawAll {
 			e := run.NewEntry()
 			event, key := m.event(e, listed, job.Missing, path+" is listed but was not delivered")
-			d.Settings.Located = slices.DeleteFunc(d.Settings.Located, func(at string) bool { return at == premis.NameText(path) })
+			delete(l.located, premis.NameText(path))
 			detail := &event.Details[0].Extension
 			detail.Source, detail.Method = premis.NameText(path), listrounds.Label(l.round)
 			detail.FileName, detail.ExpectedDigest = premis.NameText(listed.Name), listed.Expected()

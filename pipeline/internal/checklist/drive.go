@@ -36,6 +36,8 @@ type Lists struct {
 	// missedBefore is what the drive's earlier lists missed, and awaited that of its delivery, by path.
 	missedBefore []listrounds.Missing
 	awaited      map[string][]listrounds.Missing
+	// located is the drive's setting of that name, while the walk goes on.
+	located map[string]bool
 }
 
 // Target is the ingest that lists are compared in.

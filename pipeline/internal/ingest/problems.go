@@ -92,6 +92,7 @@ func (in *Ingest) Resolve(began time.Time) error {
 
 // ResolveLists is Resolve for the lists, which only the machine that walked the drive has.
 func (in *Ingest) ResolveLists(ctx context.Context) error {
+	in.source.lists.KeepLocated()
 	if in.SeesAll() && !in.unlisted.Load() {
 		return in.source.lists.Resolve(ctx, in.began)
 	}
