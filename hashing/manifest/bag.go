@@ -28,6 +28,8 @@ type bag struct {
 	oxums       []oxum
 	manifests   []*bagManifest
 	fetched     map[string]place
+	// absent counts the listed payload files that are not there.
+	absent uint64
 }
 
 // IsBag reports whether dir is a bag, or plainly was one before it lost its bagit.txt.

@@ -24,6 +24,9 @@ func (b *bag) checkContents() {
 		if e.Found || b.bagHolding(e.Source) != b {
 			continue
 		}
+		if strings.HasPrefix(e.Path, b.base+payloadFolder+"/") {
+			b.absent++
+		}
 		if _, toFetch := b.fetched[e.Path]; toFetch {
 			b.add(e.place(), Invalid, "bag-incomplete", "%q has yet to be fetched: rollcall does not download what fetch.txt names", e.Name)
 		} else {
@@ -104,7 +107,9 @@ func (b *bag) checkPayload() {
 		return false
 	}, unreadable)
 	for _, o := range b.oxums {
-		if counted && (o.bytes != bytes || o.files != files) {
+		// Absent files have been reported, and may account for the rest.
+		explained := b.absent > 0 && o.files == files+b.absent && o.bytes >= bytes
+		if counted && !explained && (o.bytes != bytes || o.files != files) {
 			b.add(o.at, Invalid, "bag-oxum", "the Payload-Oxum is %d.%d, but the payload has %d bytes in %d files", o.bytes, o.files, bytes, files)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/query"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/digests"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/stream"
 	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
@@ -51,7 +52,14 @@ func (l *Lists) readHistory(ctx context.Context) error {
 // is held to the earlier one that awaits it.
 func (l *Lists) VisitNew(path string) Listing {
 	listing := l.Visit(path)
-	if l == nil || listing.Listed() {
+	if !listing.Listed() {
+		listing.claims = l.awaiting(path).claims
+	}
+	return listing
+}
+
+func (l *Lists) awaiting(path string) (listing Listing) {
+	if l == nil {
 		return listing
 	}
 	for _, m := range l.awaited[premis.NameText(path)] {
@@ -61,6 +69,12 @@ func (l *Lists) VisitNew(path string) Listing {
 		}
 	}
 	return listing
+}
+
+// Awaits reports whether a file as it was read is one that an earlier list has missed at a path. Any
+// goroutine may call it.
+func (l *Lists) Awaits(path string, read stream.Outcome) bool {
+	return l.awaiting(path).has(manifest.Match, read)
 }
 
 // locate ends the wait for entries that a list now finds in another folder than they were missed in.
@@ -96,13 +110,18 @@ func sameDigests(a, b string) bool {
 	return a != "" && digest(a) == digest(b)
 }
 
+// checkElsewhere is for a listed file that the drive lacks, and that its delivery has or had.
+func (l *Lists) checkElsewhere(ctx context.Context, m *matched, listed *manifest.Entry, path string) error {
+	if l.on.Drive.Settings.Replaces != uuid.Nil {
+		return l.checkRescanCame(ctx, m, listed, path)
+	}
+	return l.on.CompareLate(ctx, path, Listing{claims: []claim{{from: m, entry: listed, awaited: true}}})
+}
+
 // checkRescanCame is for a file that a drive of re-scans lacks, though its list has it. That is no
 // fault if the list is that of the whole delivery, and so names the file that is there already.
 func (l *Lists) checkRescanCame(ctx context.Context, m *matched, listed *manifest.Entry, path string) error {
 	d, catalogue := l.on.Drive, l.on.Catalogue
-	if d.Settings.Replaces == uuid.Nil {
-		return nil
-	}
 	all, err := catalogue.Drives(ctx)
 	differs, settled := false, false
 	for _, on := range sink.Delivery(all, d.Drive) {

@@ -30,7 +30,7 @@ type Listing struct {
 type claim struct {
 	from  *matched
 	entry *manifest.Entry
-	// awaited is set for the entry of an earlier run, of whose list only the originator is known.
+	// awaited is set for a file that came after its list, or on another drive, and may lack its algorithm.
 	awaited bool
 }
 
@@ -152,7 +152,7 @@ func (l *Lists) finish(ctx context.Context, m *matched, sawAll bool) error {
 			if arrived, err := sink.HasArrived(ctx, l.on.Catalogue, d.Drive, path); err != nil {
 				return err
 			} else if arrived {
-				if err := l.checkRescanCame(ctx, m, listed, path); err != nil {
+				if err := l.checkElsewhere(ctx, m, listed, path); err != nil {
 					return err
 				}
 				continue

@@ -48,6 +48,8 @@ type Target struct {
 	Readers   *stream.Group
 	Drive     *drives.Drive
 	Filter    walk.Filter
+	// CompareLate holds a listed file that came on another drive of the delivery to its entry.
+	CompareLate func(ctx context.Context, path string, listing Listing) error
 }
 
 // Open reads the list that was given, or else a bag at the top, so that one which is of no use

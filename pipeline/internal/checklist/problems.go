@@ -1,7 +1,6 @@
 package checklist
 
 import (
-	"path"
 	"slices"
 
 	"github.com/rollcall-archive/rollcall/hashing/manifest"
@@ -39,7 +38,7 @@ func (l *matched) begin(run *job.Run, recorder *job.Recorder) error {
 	return nil
 }
 
-// ownProblems leaves out, in an ingest, what only follows from a bag's absent files. Each of those is a
+// ownProblems leaves out, in an ingest, that a bag has absent files. Each of those is a
 // problem of its own there, which closes when the file comes, on whichever drive.
 func (l *matched) ownProblems() []manifest.Problem {
 	type place struct {
@@ -52,16 +51,8 @@ func (l *matched) ownProblems() []manifest.Problem {
 			absent[place{entry.Source, entry.Line}] = true
 		}
 	}
-	// A folder of lists may hold several bags.
-	incomplete := map[string]bool{}
-	follows := func(p manifest.Problem) bool { return p.Code == "bag-incomplete" && absent[place{p.Source, p.Line}] }
-	for _, p := range l.list.Problems {
-		if follows(p) {
-			incomplete[path.Dir(p.Source)] = true
-		}
-	}
 	return slices.DeleteFunc(slices.Clone(l.list.Problems), func(p manifest.Problem) bool {
-		return follows(p) || p.Code == "bag-oxum" && incomplete[path.Dir(p.Source)]
+		return p.Code == "bag-incomplete" && absent[place{p.Source, p.Line}]
 	})
 }
 

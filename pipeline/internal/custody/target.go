@@ -19,7 +19,6 @@ import (
 	"github.com/rollcall-archive/rollcall/pipeline/internal/drives"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/history"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
-	"github.com/rollcall-archive/rollcall/premis"
 	"github.com/rollcall-archive/rollcall/sink"
 )
 
@@ -83,9 +82,6 @@ func OpenTarget(ctx context.Context, run *job.Run, store sink.Catalogue, source 
 		return nil, err
 	}
 	t := &Target{Drive: d, run: run, catalogue: store, source: source}
-	if i := slices.IndexFunc(d.Settings.Shares, func(s sink.Share) bool { return s.Source == t.delivery() }); i >= 0 {
-		t.under = string(d.Settings.Shares[i].Folder)
-	}
 	switch {
 	case d.Settings.Layout == "":
 		err = errSource(to, d.Drive)
@@ -93,6 +89,9 @@ func OpenTarget(ctx context.Context, run *job.Run, store sink.Catalogue, source 
 		err = fmt.Errorf("drive %s has the %s layout, not %s", d.Name, d.Settings.Layout, to.Layout)
 	default:
 		t.wasUnfinished, err = t.isUnfinished(ctx)
+	}
+	if err == nil {
+		t.under, err = t.findShare(ctx)
 	}
 	if err == nil {
 		t.writer, err = v.Writer()
@@ -165,14 +164,3 @@ func (t *Target) pathFor(id uuid.UUID, sourcePath string) string {
 	}
 	return path.Join(t.under, sourcePath)
 }
-
-// Share gives the source a folder of its own in a mirror, unless it has one. Later runs keep to that.
-func (t *Target) Share(ctx context.Context, folder string) error {
-	if t.under != "" {
-		return nil
-	}
-	t.under, t.Drive.Settings.Shares = folder, append(t.Drive.Settings.Shares, sink.Share{Source: t.delivery(), Folder: premis.Path(folder)})
-	return t.catalogue.UpdateDrive(ctx, t.Drive.Drive)
-}
-
-func (t *Target) delivery() uuid.UUID { return cmp.Or(t.source.Settings.Replaces, t.source.Entity) }

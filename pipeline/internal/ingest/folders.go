@@ -68,7 +68,7 @@ func (in *Ingest) newWalker(ctx context.Context) (*walker, error) {
 	}
 	in.movedTo, err = drives.MovedTo(ctx, in.catalogue, in.drive.ID)
 	err = cmp.Or(err, in.settleSource(), in.drive.ReportPresent(in.run, in.Recorder), in.source.lists.Begin(ctx, checklist.Target{
-		Run: in.run, Catalogue: in.catalogue, Recorder: in.Recorder, Readers: in.readers, Drive: in.drive, Filter: in.source.Options.Filter}))
+		Run: in.run, Catalogue: in.catalogue, Recorder: in.Recorder, Readers: in.readers, Drive: in.drive, Filter: in.source.Options.Filter, CompareLate: in.compareLate}))
 	if t := in.source.target; t != nil {
 		err = cmp.Or(err, t.Drive.ReportPresent(in.run, in.Recorder))
 	}
