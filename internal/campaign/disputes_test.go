@@ -2,7 +2,10 @@
 
 package campaign
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // dispute is how a copy stands with its vendor's list: it differs, or a person has accepted that.
 type dispute struct{ open, waived bool }
@@ -86,6 +89,9 @@ func (s *step) checkComparisons() {
 		row, _ := s.now.copyOn(s.drive, object)
 		says, _ := s.listed(row.place)
 		_, old := s.was.objects[object]
+		if says == unlisted && !old && slices.ContainsFunc(s.now.copiesOf(object), s.cameLate) {
+			says = matches
+		}
 		for _, outcome := range []listing{matches, differs} {
 			e := entry{object, string(outcome)}
 			due := says == outcome && (!old || s.concluded() && row.state == good)
@@ -94,6 +100,16 @@ func (s *step) checkComparisons() {
 			}
 		}
 	}
+}
+
+// cameLate reports whether a copy is the first of a file that an earlier list missed, and so is held to that list.
+func (s *step) cameLate(row copyRow) bool {
+	for _, earlier := range s.was.copies {
+		if earlier.place == row.place && earlier.state != retired {
+			return false
+		}
+	}
+	return lateTag.MatchString(row.path) && s.was.eventsAbout(row.place, "fixityCheck") > 0
 }
 
 func (c catalogue) comparisons() map[entry]int {
