@@ -136,7 +136,8 @@ func (r *relay) spring(request []byte) trap {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	const goodbye = "X\x00\x00\x00\x04"
-	r.traffic.opened = r.traffic.opened || bytes.Contains(request, []byte("FROM drives"))
+	// A migration reads the drives too, but is part of opening.
+	r.traffic.opened = r.traffic.opened || bytes.Contains(request, []byte("FROM drives")) && !bytes.Contains(request, []byte("CREATE "))
 	if string(request) == goodbye || r.trap.commits && !bytes.HasSuffix(request, []byte("commit\x00")) {
 		return trap{}
 	}
