@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -125,11 +124,14 @@ func (in *Ingest) recheck(ctx context.Context, device string, h *sink.Holding, l
 	return in.readers.Go(device, func(slot *stream.Slot) error {
 		e, dispute := in.run.NewEntry(), h.Dispute
 		reviewed := in.review(ctx, slot, e, h) // first, so that an infected file is not copied
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 		held := fixity.Copy{Run: in.run, Drive: in.drive, Holding: h, Catalogue: in.catalogue, Listed: func(read stream.Outcome) bool {
 			return listing.Matches(read) || dispute != "" && !listing.Listed() && in.source.lists.Awaits(h.Path, read)
 		}}
 		check, result, err := custody.CheckAndCopy(ctx, slot, e, held, listing.Algorithms(), in.source.target)
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+		if err != nil {
 			return err
 		}
 		if check.Status == job.OK {
