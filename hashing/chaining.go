@@ -17,44 +17,39 @@ const (
 	lengthLength = 8
 )
 
-func (l *Lanes) load(k kernel.Kernel, lane int, s *Stream) {
-	if k.MD5 {
-		l.loadWords(s.hashes[MD5], kernel.MD5Row, lane)
-	}
-	if k.SHA256 {
-		l.loadWords(s.hashes[SHA256], kernel.SHA256Row, lane)
+func (l *Lanes) load(set Set, lane int, s *Stream) {
+	for a := range set.Each() {
+		words := l.marshal(s.hashes[a])[tagLength:]
+		for i := range a.Size() / 4 {
+			*l.cell(a, lane, i) = binary.BigEndian.Uint32(words[4*i:])
+		}
 	}
 }
 
 // store hands a lane back to its stream, advanced by the given number of bytes.
-func (l *Lanes) store(k kernel.Kernel, lane int, r *remainder, advanced int) {
-	if k.MD5 {
-		l.storeWords(r.stream.hashes[MD5], kernel.MD5Row, lane, advanced)
-		r.md5 = r.md5[advanced:]
-	}
-	if k.SHA256 {
-		l.storeWords(r.stream.hashes[SHA256], kernel.SHA256Row, lane, advanced)
-		r.sha256 = r.sha256[advanced:]
-	}
-}
-
-func (l *Lanes) loadWords(h hash.Hash, row, lane int) {
-	words := l.marshal(h)[tagLength:]
-	for i := range h.Size() / 4 {
-		l.state[row+i][lane] = binary.BigEndian.Uint32(words[4*i:])
+func (l *Lanes) store(set Set, lane int, r *remainder, advanced int) {
+	for a := range set.Each() {
+		h := r.stream.hashes[a]
+		form := l.marshal(h)
+		for i := range a.Size() / 4 {
+			binary.BigEndian.PutUint32(form[tagLength+4*i:], *l.cell(a, lane, i))
+		}
+		length := form[len(form)-lengthLength:]
+		binary.BigEndian.PutUint64(length, binary.BigEndian.Uint64(length)+uint64(advanced))
+		if err := h.(encoding.BinaryUnmarshaler).UnmarshalBinary(form); err != nil {
+			panic("hashing: a hash refused its own state: " + err.Error())
+		}
+		r.unseen[a] = r.unseen[a][advanced:]
 	}
 }
 
-func (l *Lanes) storeWords(h hash.Hash, row, lane, advanced int) {
-	form := l.marshal(h)
-	for i := range h.Size() / 4 {
-		binary.BigEndian.PutUint32(form[tagLength+4*i:], l.state[row+i][lane])
+// cell returns where kernels keep the i-th four bytes of a lane's chaining words.
+func (l *Lanes) cell(a Algorithm, lane, i int) *uint32 {
+	rows := l.state[int(a)*kernel.RowsEach:]
+	if a == SHA512 {
+		return &rows[i/2][2*lane+1-i%2]
 	}
-	length := form[len(form)-lengthLength:]
-	binary.BigEndian.PutUint64(length, binary.BigEndian.Uint64(length)+uint64(advanced))
-	if err := h.(encoding.BinaryUnmarshaler).UnmarshalBinary(form); err != nil {
-		panic("hashing: a hash refused its own state: " + err.Error())
-	}
+	return &rows[i][lane]
 }
 
 func (l *Lanes) marshal(h hash.Hash) []byte {

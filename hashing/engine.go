@@ -2,9 +2,8 @@ package hashing
 
 import (
 	"fmt"
-	"math"
+	"hash"
 	"strings"
-	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing/internal/kernel"
 )
@@ -14,8 +13,9 @@ const Portable = "portable"
 
 // Engine is a tested choice of kernels for this processor.
 type Engine struct {
-	path  string
-	plans []plan
+	path      string
+	plans     []plan
+	newBLAKE3 func() hash.Hash
 }
 
 // Paths lists the kernel paths that this build and processor can run, widest first.
@@ -39,15 +39,12 @@ func NewEngine(path string) (*Engine, error) {
 		if !auto && p.Name != path {
 			continue
 		}
-		e := &Engine{path: p.Name}
-		for _, k := range p.Kernels {
-			if err := testKernel(k); err != nil {
-				return nil, fmt.Errorf("the %s kernel fails its self-test: %w", p.Name, err)
-			}
-			e.plans = append(e.plans, plan{Kernel: k, minLanes: 1})
+		if err := testPath(p); err != nil {
+			return nil, fmt.Errorf("the %s kernel fails its self-test: %w", p.Name, err)
 		}
-		if auto {
-			e.plans = calibrate(p.Kernels)
+		e := &Engine{path: p.Name, plans: measure(p.Kernels, !auto).plans(), newBLAKE3: p.NewBLAKE3}
+		if auto && p.NewBLAKE3 != nil && !isFaster(p.NewBLAKE3(), constructors[BLAKE3]()) {
+			e.newBLAKE3 = nil
 		}
 		if len(e.plans) > 0 {
 			return e, nil
@@ -66,71 +63,9 @@ func (e *Engine) Path() string { return e.path }
 // NewLanes returns lanes for one goroutine.
 func (e *Engine) NewLanes() *Lanes { return &Lanes{plans: e.plans} }
 
-// A sample of 4 KiB a lane takes about 10 µs, and the best of five is steady to a few percent.
-const (
-	sampleBlocks = 64
-	sampleRounds = 5
-)
-
-// calibrate keeps the kernels that are faster on this processor. Where SHA extensions exist, for
-// one, sixteen lanes of SHA-256 may or may not beat sixteen single streams.
-func calibrate(kernels []kernel.Kernel) []plan {
-	sample := make([]byte, sampleBlocks*kernel.BlockSize)
-	var starts [MaxLanes]*byte
-	for lane := range starts {
-		starts[lane] = &sample[0]
-	}
-	var single, vector [algorithmCount]time.Duration
-	for a := range withKernels.Each() {
-		h := constructors[a]()
-		single[a], vector[a] = fastest(func() { h.Write(sample) }), math.MaxInt64
-	}
-	costs := make([]time.Duration, len(kernels))
-	var state kernel.State
-	for i, k := range kernels {
-		costs[i] = fastest(func() { k.Blocks(&state, &starts, sampleBlocks) })
-		if set := algorithmsOf(k); set.Len() == 1 {
-			for a := range set.Each() {
-				vector[a] = costs[i]
-			}
-		}
-	}
-
-	var plans []plan
-	for i, k := range kernels {
-		for lanes := 2; lanes <= k.Lanes; lanes++ {
-			var otherwise time.Duration
-			for a := range algorithmsOf(k).Each() {
-				otherwise += min(time.Duration(lanes)*single[a], vector[a])
-			}
-			if costs[i] <= otherwise {
-				plans = append(plans, plan{Kernel: k, minLanes: lanes})
-				break
-			}
-		}
-	}
-	return plans
-}
-
-func algorithmsOf(k kernel.Kernel) Set {
-	var set Set
-	if k.MD5 {
-		set |= 1 << MD5
-	}
-	if k.SHA256 {
-		set |= 1 << SHA256
-	}
-	return set
-}
-
-// fastest returns the shortest of a few runs. A clock too coarse to see any of them gives
-// zero for all, which keeps every kernel.
-func fastest(work func()) time.Duration {
-	best := time.Duration(math.MaxInt64)
-	for range sampleRounds {
-		start := time.Now()
-		work()
-		best = min(best, time.Since(start))
-	}
-	return best
+// NewStream returns a stream that computes BLAKE3 with the engine's kernel, if it has one.
+func (e *Engine) NewStream(set Set) *Stream {
+	s := &Stream{newBLAKE3: e.newBLAKE3}
+	s.Reset(set)
+	return s
 }

@@ -1,6 +1,8 @@
 package hashing
 
 import (
+	"math/bits"
+
 	"github.com/rollcall-archive/rollcall/hashing/internal/kernel"
 )
 
@@ -18,7 +20,7 @@ type Lanes struct {
 	plans   []plan
 	state   kernel.State
 	scratch []byte
-	// todo is, for each chunk, the bytes that MD5 and SHA-256 have still to see.
+	// todo is, for each chunk, the bytes that are left.
 	todo   []remainder
 	picked []*remainder
 }
@@ -30,12 +32,13 @@ type plan struct {
 }
 
 type remainder struct {
-	stream      *Stream
-	md5, sha256 []byte
+	stream *Stream
+	// unseen is what each algorithm with lanes has still to hash.
+	unseen [SHA512 + 1][]byte
 }
 
-// withKernels are the algorithms that have kernels.
-const withKernels Set = 1<<MD5 | 1<<SHA256
+// withLanes are the algorithms whose kernels take one file in each lane.
+const withLanes Set = kernel.MD5 | kernel.SHA1 | kernel.SHA256 | kernel.SHA512
 
 // Write has the effect of writing each chunk to its stream. Chunks may differ in length,
 // but no stream may appear twice.
@@ -43,18 +46,15 @@ func (l *Lanes) Write(chunks []Chunk) {
 	l.todo = l.todo[:0]
 	for _, c := range chunks {
 		s := c.Stream
-		s.write(s.set&^withKernels, c.Data)
+		s.write(s.set&^withLanes, c.Data)
 		// Kernels start on a block boundary.
-		head := min(int(-s.size&(kernel.BlockSize-1)), len(c.Data))
-		s.write(s.set&withKernels, c.Data[:head])
+		head := min(int(-s.size&(kernel.MaxBlockSize-1)), len(c.Data))
+		s.write(s.set&withLanes, c.Data[:head])
 		s.size += int64(len(c.Data))
 
 		r := remainder{stream: s}
-		if s.set.Has(MD5) {
-			r.md5 = c.Data[head:]
-		}
-		if s.set.Has(SHA256) {
-			r.sha256 = c.Data[head:]
+		for a := range (s.set & withLanes).Each() {
+			r.unseen[a] = c.Data[head:]
 		}
 		l.todo = append(l.todo, r)
 	}
@@ -62,28 +62,26 @@ func (l *Lanes) Write(chunks []Chunk) {
 		l.runAll(p)
 	}
 	for _, r := range l.todo {
-		r.stream.write(1<<MD5, r.md5)
-		r.stream.write(1<<SHA256, r.sha256)
+		for a := range (r.stream.set & withLanes).Each() {
+			r.stream.write(1<<a, r.unseen[a])
+		}
 	}
 	clear(l.todo)
 }
 
-// input returns the bytes that kernel k could take from r.
+// input returns the bytes that kernel k could take from r. Its algorithms must be equally far.
 func (r *remainder) input(k kernel.Kernel) []byte {
-	switch {
-	case k.MD5 && k.SHA256 && len(r.md5) != len(r.sha256):
+	first, last := r.unseen[bits.TrailingZeros16(k.Algorithms)], r.unseen[bits.Len16(k.Algorithms)-1]
+	if len(first) != len(last) {
 		return nil
-	case k.MD5:
-		return r.md5
-	default:
-		return r.sha256
 	}
+	return first
 }
 
 func (l *Lanes) runAll(p plan) {
 	l.picked = l.picked[:0]
 	for i := range l.todo {
-		if r := &l.todo[i]; len(r.input(p.Kernel)) >= kernel.BlockSize {
+		if r := &l.todo[i]; len(r.input(p.Kernel)) >= p.BlockSize() {
 			l.picked = append(l.picked, r)
 		}
 	}
@@ -100,12 +98,12 @@ func (l *Lanes) run(p plan, group []*remainder) {
 	var inputs [MaxLanes][]byte
 	for lane, r := range group {
 		inputs[lane] = r.input(p.Kernel)
-		l.load(p.Kernel, lane, r.stream)
+		l.load(Set(p.Algorithms), lane, r.stream)
 	}
 	for done, active := 0, len(group); active > 0; {
 		end := l.step(p.Kernel, &inputs, done)
 		for _, input := range inputs {
-			if input != nil && len(input)-end < kernel.BlockSize {
+			if input != nil && len(input)-end < p.BlockSize() {
 				active--
 			}
 		}
@@ -113,8 +111,8 @@ func (l *Lanes) run(p plan, group []*remainder) {
 			active = 0
 		}
 		for lane, input := range inputs {
-			if input != nil && (active == 0 || len(input)-end < kernel.BlockSize) {
-				l.store(p.Kernel, lane, group[lane], end)
+			if input != nil && (active == 0 || len(input)-end < p.BlockSize()) {
+				l.store(Set(p.Algorithms), lane, group[lane], end)
 				inputs[lane] = nil
 			}
 		}
@@ -137,7 +135,7 @@ func (l *Lanes) step(k kernel.Kernel, inputs *[MaxLanes][]byte, done int) int {
 		}
 		starts[lane] = &input[done]
 	}
-	blocks := (len(shortest) - done) / kernel.BlockSize
+	blocks := (len(shortest) - done) / k.BlockSize()
 	k.Blocks(&l.state, &starts, blocks)
-	return done + blocks*kernel.BlockSize
+	return done + blocks*k.BlockSize()
 }

@@ -1,14 +1,15 @@
 package hashing
 
 import (
+	"cmp"
 	"fmt"
+	"hash"
 	"strings"
 
 	"github.com/rollcall-archive/rollcall/hashing/internal/kernel"
 )
 
-// knownMessage is the longest vector of RFC 1321's test suite. It fills a block, so it
-// passes through a kernel. The other answers are those of coreutils, b3sum and rhash.
+// knownMessage is the longest vector of RFC 1321's test suite. The other answers are those of coreutils, b3sum and rhash.
 var (
 	knownMessage = []byte(strings.Repeat("1234567890", 8))
 	knownAnswers = Digests{
@@ -32,38 +33,52 @@ func testStreams() error {
 	return nil
 }
 
-// testKernel checks the known answer in every lane, then different bytes in each lane
-// against the standard library, which shows lanes that are crossed.
-func testKernel(k kernel.Kernel) error {
+func testPath(p kernel.Path) error {
+	// A period of 251 makes every block, and every chunk of BLAKE3, differ from its neighbours.
+	pattern := make([]byte, 49<<10+1)
+	for i := range pattern {
+		pattern[i] = byte(i % 251)
+	}
+	for _, k := range p.Kernels {
+		if err := testKernel(k, pattern[:3*k.BlockSize()]); err != nil {
+			return err
+		}
+	}
+	if p.NewBLAKE3 == nil {
+		return nil
+	}
+	// The long message fills all lanes with chunks and with parents, and leaves some of each over.
+	return cmp.Or(testBLAKE3(p.NewBLAKE3, knownMessage), testBLAKE3(p.NewBLAKE3, pattern))
+}
+
+func testBLAKE3(newBLAKE3 func() hash.Hash, message []byte) error {
+	s := (&Engine{newBLAKE3: newBLAKE3}).NewStream(SetOf(BLAKE3))
+	s.write(s.set, message)
+	return compareWithLibrary(s, message)
+}
+
+// testKernel hashes different bytes in each lane, which also shows lanes that are crossed.
+func testKernel(k kernel.Kernel, pattern []byte) error {
 	lanes := Lanes{plans: []plan{{Kernel: k, minLanes: 1}}}
-	set := algorithmsOf(k)
 	chunks := make([]Chunk, k.Lanes)
 	for i := range chunks {
-		chunks[i] = Chunk{Stream: NewStream(set), Data: knownMessage}
+		chunks[i] = Chunk{Stream: NewStream(Set(k.Algorithms)), Data: pattern[i:]}
 	}
 	lanes.Write(chunks)
 	for i, c := range chunks {
-		if _, mismatch := c.Stream.Sum().Compare(knownAnswers); mismatch != nil {
-			return fmt.Errorf("lane %d: %w", i, mismatch)
+		if err := compareWithLibrary(c.Stream, c.Data); err != nil {
+			return fmt.Errorf("lane %d: %w", i, err)
 		}
 	}
+	return nil
+}
 
-	pattern := make([]byte, 3*kernel.BlockSize)
-	for i := range pattern {
-		pattern[i] = byte(167*i + 13)
-	}
-	for i := range chunks {
-		chunks[i].Stream.Reset(set)
-		chunks[i].Data = pattern[i:]
-	}
-	lanes.Write(chunks)
-	reference := NewStream(set)
-	for i, c := range chunks {
-		reference.Reset(set)
-		reference.write(set, c.Data)
-		if _, mismatch := c.Stream.Sum().Compare(reference.Sum()); mismatch != nil {
-			return fmt.Errorf("lane %d: %w", i, mismatch)
-		}
+// compareWithLibrary holds a stream to the hashes that have given the known answers.
+func compareWithLibrary(s *Stream, message []byte) error {
+	reference := NewStream(s.set)
+	reference.write(s.set, message)
+	if _, mismatch := s.Sum().Compare(reference.Sum()); mismatch != nil {
+		return mismatch
 	}
 	return nil
 }

@@ -30,9 +30,11 @@ type Stream struct {
 	set    Set
 	hashes [algorithmCount]hash.Hash
 	size   int64
+	// newBLAKE3, if set, takes the place of that algorithm's constructor.
+	newBLAKE3 func() hash.Hash
 }
 
-// NewStream returns a stream that computes the given digests.
+// NewStream returns a stream that computes the given digests. Engine.NewStream may give a faster one.
 func NewStream(set Set) *Stream {
 	s := new(Stream)
 	s.Reset(set)
@@ -43,10 +45,14 @@ func NewStream(set Set) *Stream {
 func (s *Stream) Reset(set Set) {
 	s.set, s.size = set, 0
 	for a := range set.Each() {
-		if s.hashes[a] == nil {
+		switch {
+		case s.hashes[a] != nil:
+			s.hashes[a].Reset()
+		case a == BLAKE3 && s.newBLAKE3 != nil:
+			s.hashes[a] = s.newBLAKE3()
+		default:
 			s.hashes[a] = constructors[a]()
 		}
-		s.hashes[a].Reset()
 	}
 }
 

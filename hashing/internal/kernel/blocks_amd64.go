@@ -5,13 +5,34 @@
 package kernel
 
 //go:noescape
-func md5x16(state *[12][16]uint32, lanes *[16]*byte, blocks int)
+func md5AVX512(state *[32][16]uint32, lanes *[16]*byte, blocks int)
 
 //go:noescape
-func sha256x16(state *[12][16]uint32, lanes *[16]*byte, blocks int)
+func sha1AVX512(state *[32][16]uint32, lanes *[16]*byte, blocks int)
 
 //go:noescape
-func md5sha256x16(state *[12][16]uint32, lanes *[16]*byte, blocks int)
+func sha256AVX512(state *[32][16]uint32, lanes *[16]*byte, blocks int)
 
 //go:noescape
-func md5x8(state *[12][16]uint32, lanes *[16]*byte, blocks int)
+func md5sha256AVX512(state *[32][16]uint32, lanes *[16]*byte, blocks int)
+
+//go:noescape
+func sha512AVX512(state *[32][16]uint32, lanes *[16]*byte, blocks int)
+
+//go:noescape
+func blake3AVX512(out *[16][32]byte, counters *[2][16]uint32, lanes *[16]*byte, blocks int, firstFlags uint32, lastFlags uint32, lastLength uint32)
+
+//go:noescape
+func md5AVX2(state *[32][16]uint32, lanes *[16]*byte, blocks int)
+
+//go:noescape
+func sha1AVX2(state *[32][16]uint32, lanes *[16]*byte, blocks int)
+
+//go:noescape
+func sha256AVX2(state *[32][16]uint32, lanes *[16]*byte, blocks int)
+
+//go:noescape
+func sha512AVX2(state *[32][16]uint32, lanes *[16]*byte, blocks int)
+
+//go:noescape
+func sha256Extensions(state *[32][16]uint32, lanes *[16]*byte, blocks int)

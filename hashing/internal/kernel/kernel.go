@@ -1,34 +1,53 @@
 // Package kernel holds the vector code that hashes one block of many files at a time.
 package kernel
 
+import "hash"
+
 //go:generate go run -C gen . -out ../blocks_amd64.s -stubs ../blocks_amd64.go -pkg kernel
 
 // MaxLanes is the number of lanes in the widest kernel.
 const MaxLanes = 16
 
-// BlockSize is the block length of both MD5 and SHA-256.
-const BlockSize = 64
-
-// The first row of each algorithm's words in a State.
+// The algorithms that have lanes, as the bits that they have in a hashing.Set.
 const (
-	MD5Row    = 0
-	SHA256Row = 4
+	MD5 = 1 << iota
+	SHA1
+	SHA256
+	SHA512
 )
 
-// State holds the chaining words of every lane: one row a word, one column a lane.
-type State = [12][MaxLanes]uint32
+// RowsEach is the number of rows that each algorithm has in a State, in the order of their bits.
+const RowsEach = 8
 
-// Kernel advances MD5, SHA-256 or both in several lanes.
+// State holds the chaining words of every lane: one row a word, one column a lane. A word of
+// SHA-512 takes two columns, its low half first.
+type State = [4 * RowsEach][MaxLanes]uint32
+
+// Kernel advances one algorithm or two in several lanes.
 type Kernel struct {
-	Lanes       int
-	MD5, SHA256 bool
+	Lanes      int
+	Algorithms uint16
 	// Blocks hashes the given number of blocks, at least one, from each of the first Lanes
 	// pointers. All of those must point at that much data.
 	Blocks func(state *State, lanes *[MaxLanes]*byte, blocks int)
 }
 
-// Path is the kernels of one instruction set. One that does both digests comes first.
+// MaxBlockSize is a multiple of every kernel's block length.
+const MaxBlockSize = 128
+
+// BlockSize returns the length of a block in bytes.
+func (k Kernel) BlockSize() int {
+	if k.Algorithms == SHA512 {
+		return 128
+	}
+	return 64
+}
+
+// Path is the kernels of one instruction set. Of those for one algorithm, the one that does the
+// most at once comes first.
 type Path struct {
 	Name    string
 	Kernels []Kernel
+	// NewBLAKE3 is nil where the path has no kernel for that.
+	NewBLAKE3 func() hash.Hash
 }

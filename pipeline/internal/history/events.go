@@ -26,20 +26,11 @@ func assignment(id uuid.UUID) premis.Event {
 		ProgrammingLanguage: language, Method: method, Algorithm: fmt.Sprintf("UUID v%d", id.Version()), IDAssigned: id.String()})}
 }
 
-// methods name the code behind each digest, for the profile's "method".
-var methods = map[hashing.Algorithm]string{
-	hashing.MD5:    "rollcall/hashing.Lanes.Write",
-	hashing.SHA1:   "crypto/sha1.New",
-	hashing.SHA256: "rollcall/hashing.Lanes.Write",
-	hashing.SHA512: "crypto/sha512.New",
-	hashing.BLAKE3: "zeebo/blake3.New",
-}
-
 func calculation(digests hashing.Digests) premis.Event {
 	event := premis.Event{Type: premis.MessageDigestCalculation}
 	for a := range (digests.Algorithms() & hashing.All).Each() {
 		event.Details = append(event.Details, premis.EventDetail{Extension: premis.Detail{
-			ProgrammingLanguage: language, Method: methods[a], Algorithm: a.Label(), MessageDigest: digests.Get(a)}})
+			ProgrammingLanguage: language, Method: "rollcall/hashing.Lanes.Write", Algorithm: a.Label(), MessageDigest: digests.Get(a)}})
 	}
 	return event
 }

@@ -27,8 +27,8 @@ type pass struct {
 }
 
 func (p *pass) hash(ctx context.Context) (hashing.Digests, error) {
-	stream := streams.Get().(*hashing.Stream)
-	defer streams.Put(stream)
+	stream := p.pool.streams.Get().(*hashing.Stream)
+	defer p.pool.streams.Put(stream)
 	stream.Reset(p.Algorithms)
 	p.lane = &lane{ctx: ctx, hasher: p.pool.join(), stream: stream, progress: p.Progress, done: make(chan struct{}, maxQueued)}
 	if p.Tap != nil {

@@ -31,6 +31,7 @@ type Pool struct {
 	slots   *semaphore.Weighted
 	limiter *rate.Limiter
 	buffers *buffers
+	streams sync.Pool
 	hashers []*hasher
 	working sync.WaitGroup
 	// hashing counts the files that have a lane.
@@ -47,6 +48,7 @@ func NewPool(config Config) *Pool {
 		config:  config,
 		slots:   semaphore.NewWeighted(int64(lanes)),
 		buffers: newBuffers(lanes + 2*hashing.MaxLanes),
+		streams: sync.Pool{New: func() any { return config.Engine.NewStream(0) }},
 		devices: map[string]*device{},
 	}
 	if config.Rate > 0 {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"sync"
 	"sync/atomic"
 
 	"github.com/rollcall-archive/rollcall/hashing"
@@ -48,8 +47,6 @@ type Outcome struct {
 	// Bypass says how the pass got past the page cache.
 	Bypass string
 }
-
-var streams = sync.Pool{New: func() any { return hashing.NewStream(0) }}
 
 func (s *Slot) take(ctx context.Context, d *device) error {
 	if err := d.acquire(ctx); err != nil {
