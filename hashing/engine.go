@@ -69,3 +69,15 @@ func (e *Engine) NewStream(set Set) *Stream {
 	s.Reset(set)
 	return s
 }
+
+// Width returns how many streams with the given digests are best written to Lanes together. More
+// gain nothing, so the rest may wait their turn.
+func (e *Engine) Width(set Set) int {
+	width := 1
+	for _, p := range e.plans {
+		if Set(p.Algorithms)&^set == 0 {
+			width = max(width, p.Lanes)
+		}
+	}
+	return width
+}

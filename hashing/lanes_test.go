@@ -128,13 +128,13 @@ func TestSelfTestCatchesABrokenKernel(t *testing.T) {
 	}
 }
 
-// The tree's shape changes at each power of two of chunks, and its levels fill at every 32 nodes.
+// The tree's shape changes at each power of two of chunks, and its levels fill at every 64 nodes.
 func TestBLAKE3AgreesWithItsLibraryForEveryShapeOfTree(t *testing.T) {
 	engine, err := NewEngine(Paths()[0])
 	if err != nil {
 		t.Fatal(err)
 	}
-	data, s := seeded.Bytes(1, 1100<<10), engine.NewStream(0)
+	data, s := seeded.Bytes(1, 2200<<10), engine.NewStream(0)
 	check := func(t rapid.TB) {
 		if got, want := s.Sum().BLAKE3, fmt.Sprintf("%x", blake3.Sum256(data[:s.Size()])); got != want {
 			t.Fatalf("after %d bytes: got %s, want %s", s.Size(), got, want)
@@ -142,7 +142,7 @@ func TestBLAKE3AgreesWithItsLibraryForEveryShapeOfTree(t *testing.T) {
 	}
 	for chunks := 0; chunks < len(data)>>10; chunks++ {
 		for _, more := range []int{0, 1, 1023} {
-			if chunks < 140 || chunks%32 < 2 || chunks%32 == 31 {
+			if chunks < 140 || chunks%64 < 2 || chunks%64 == 63 {
 				s.Reset(SetOf(BLAKE3))
 				s.Write(data[:chunks<<10+more])
 				check(t)

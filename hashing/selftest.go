@@ -35,7 +35,7 @@ func testStreams() error {
 
 func testPath(p kernel.Path) error {
 	// A period of 251 makes every block, and every chunk of BLAKE3, differ from its neighbours.
-	pattern := make([]byte, 49<<10+1)
+	pattern := make([]byte, 67<<10+1)
 	for i := range pattern {
 		pattern[i] = byte(i % 251)
 	}

@@ -10,6 +10,7 @@ import (
 const (
 	blake3Block = 64
 	blake3Chunk = 1024
+	blake3Lanes = 32
 )
 
 // The flags of a compression.
@@ -23,7 +24,7 @@ const (
 // chainingValue is what a node hands to its parent.
 type chainingValue = [32]byte
 
-// blake3Tree is BLAKE3 on AVX-512. Its lanes hold sixteen nodes of one file's tree, so it needs no
+// blake3Tree is BLAKE3 on AVX-512. Its lanes hold nodes of one file's tree, so it needs no
 // other file to fill them.
 type blake3Tree struct {
 	// chunks counts those that have been compressed, and partial starts the next. The first waits
@@ -37,11 +38,11 @@ type blake3Tree struct {
 
 type level struct {
 	// nodes has room for the kernel to write all its lanes after any that are there.
-	nodes [3 * MaxLanes]chainingValue
+	nodes [3 * blake3Lanes]chainingValue
 	count int
 }
 
-const levelFull = 2 * MaxLanes
+const levelFull = 2 * blake3Lanes
 
 func (*blake3Tree) Size() int      { return len(chainingValue{}) }
 func (*blake3Tree) BlockSize() int { return blake3Block }
@@ -67,14 +68,14 @@ func (t *blake3Tree) Write(p []byte) (int, error) {
 // addChunks compresses some whole chunks from the start of p, and returns their length.
 func (t *blake3Tree) addChunks(p []byte) int {
 	leaves := t.level(0)
-	count := min(len(p)/blake3Chunk, MaxLanes, levelFull-leaves.count)
+	count := min(len(p)/blake3Chunk, blake3Lanes, levelFull-leaves.count)
 	compress(leaves.nodes[leaves.count:], p, count, blake3Chunk, t.chunks, chunkStart, chunkEnd)
 	leaves.count += count
 	t.chunks += uint64(count)
 	for i := 0; t.levels[i].count == levelFull; i++ {
 		above, below := t.level(i+1), &t.levels[i]
 		join(above.nodes[above.count:], below.nodes[:levelFull], 0)
-		above.count, below.count = above.count+MaxLanes, 0
+		above.count, below.count = above.count+blake3Lanes, 0
 	}
 	return count * blake3Chunk
 }
@@ -89,7 +90,7 @@ func (t *blake3Tree) level(i int) *level {
 
 // Sum joins each level's nodes in pairs. One that is left over moves up as it is.
 func (t *blake3Tree) Sum(b []byte) []byte {
-	var nodes, parents [3 * MaxLanes]chainingValue
+	var nodes, parents [3 * blake3Lanes]chainingValue
 	var padded [blake3Chunk]byte
 	copy(padded[:], t.partial)
 	if t.chunks == 0 {
@@ -118,23 +119,28 @@ func (t *blake3Tree) Sum(b []byte) []byte {
 	}
 }
 
-// join computes the parents of up to sixteen pairs.
+// join computes the parents of pairs, at most one a lane.
 func join(out, children []chainingValue, flags uint32) {
 	pairs := unsafe.Slice(&children[0][0], len(children)*len(chainingValue{}))
 	compress(out, pairs, len(children)/2, blake3Block, 0, parentNode|flags, 0)
 }
 
 // compress computes count nodes whose inputs, of one length, follow each other in data. A last
-// block must be padded with zeros. The counter steps only for chunks. Sixteen values of out are written.
+// block must be padded with zeros. The counter steps only for chunks. Out must have room for all lanes.
 func compress(out []chainingValue, data []byte, count, length int, counter uint64, firstFlags, lastFlags uint32) {
 	blocks := max(1, (length+blake3Block-1)/blake3Block)
 	_ = data[(count-1)*length+blocks*blake3Block-1]
-	var counters [2][MaxLanes]uint32
-	var lanes [MaxLanes]*byte
+	var counters [2][blake3Lanes]uint32
+	var lanes [blake3Lanes]*byte
 	for lane := range lanes {
 		lanes[lane] = &data[min(lane, count-1)*length]
 		counters[0][lane], counters[1][lane] = uint32(counter), uint32(counter>>32)
 		counter += uint64(firstFlags & chunkStart)
 	}
-	blake3AVX512((*[MaxLanes]chainingValue)(out), &counters, &lanes, blocks, firstFlags, lastFlags, uint32(length-(blocks-1)*blake3Block))
+	all, lastLength := (*[blake3Lanes]chainingValue)(out), uint32(length-(blocks-1)*blake3Block)
+	if count <= blake3Lanes/2 {
+		blake3x16AVX512(all, &counters, &lanes, blocks, firstFlags, lastFlags, lastLength)
+	} else {
+		blake3x32AVX512(all, &counters, &lanes, blocks, firstFlags, lastFlags, lastLength)
+	}
 }

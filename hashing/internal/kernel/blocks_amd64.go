@@ -20,7 +20,10 @@ func md5sha256AVX512(state *[32][16]uint32, lanes *[16]*byte, blocks int)
 func sha512AVX512(state *[32][16]uint32, lanes *[16]*byte, blocks int)
 
 //go:noescape
-func blake3AVX512(out *[16][32]byte, counters *[2][16]uint32, lanes *[16]*byte, blocks int, firstFlags uint32, lastFlags uint32, lastLength uint32)
+func blake3x16AVX512(out *[32][32]byte, counters *[2][32]uint32, lanes *[32]*byte, blocks int, firstFlags uint32, lastFlags uint32, lastLength uint32)
+
+//go:noescape
+func blake3x32AVX512(out *[32][32]byte, counters *[2][32]uint32, lanes *[32]*byte, blocks int, firstFlags uint32, lastFlags uint32, lastLength uint32)
 
 //go:noescape
 func md5AVX2(state *[32][16]uint32, lanes *[16]*byte, blocks int)

@@ -8447,15 +8447,16 @@ block:
 	VZEROUPPER
 	RET
 
-// func blake3AVX512(out *[16][32]byte, counters *[2][16]uint32, lanes *[16]*byte, blocks int, firstFlags uint32, lastFlags uint32, lastLength uint32)
+// func blake3x16AVX512(out *[32][32]byte, counters *[2][32]uint32, lanes *[32]*byte, blocks int, firstFlags uint32, lastFlags uint32, lastLength uint32)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·blake3AVX512(SB), $0-44
+TEXT ·blake3x16AVX512(SB), $1152-44
 	MOVQ         counters+8(FP), AX
 	MOVQ         lanes+16(FP), CX
 	MOVQ         blocks+24(FP), DX
-	SHLQ         $0x06, DX
+	IMUL3Q       $0x00000040, DX, DX
 	XORQ         BX, BX
-	LEAQ         -64(DX), SI
+	LEAQ         63(SP), SI
+	ANDQ         $-64, SI
 	MOVL         firstFlags+32(FP), DI
 	VPBROADCASTD blake3Start<>+0(SB), Z0
 	VPBROADCASTD blake3Start<>+4(SB), Z1
@@ -8465,141 +8466,168 @@ TEXT ·blake3AVX512(SB), $0-44
 	VPBROADCASTD blake3Start<>+20(SB), Z5
 	VPBROADCASTD blake3Start<>+24(SB), Z6
 	VPBROADCASTD blake3Start<>+28(SB), Z7
+	VPBROADCASTD blake3Start<>+0(SB), Z16
+	VPBROADCASTD blake3Start<>+4(SB), Z17
+	VPBROADCASTD blake3Start<>+8(SB), Z18
+	VPBROADCASTD blake3Start<>+12(SB), Z19
+	VPBROADCASTD blake3Start<>+16(SB), Z20
+	VPBROADCASTD blake3Start<>+20(SB), Z21
+	VPBROADCASTD blake3Start<>+24(SB), Z22
+	VPBROADCASTD blake3Start<>+28(SB), Z23
 
 block:
-	MOVQ         (CX), R8
-	VMOVDQU32    (R8)(BX*1), Z16
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         8(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z17
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         16(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z18
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         24(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z19
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         32(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z20
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         40(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z21
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         48(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z22
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         56(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z23
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         64(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z24
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         72(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z25
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         80(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z26
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         88(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z27
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         96(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z28
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         104(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z29
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         112(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z30
-	PREFETCHT0   128(R8)(BX*1)
-	MOVQ         120(CX), R8
-	VMOVDQU32    (R8)(BX*1), Z31
-	PREFETCHT0   128(R8)(BX*1)
-	VPUNPCKLDQ   Z17, Z16, Z15
-	VPUNPCKHDQ   Z17, Z16, Z17
-	VPUNPCKLDQ   Z19, Z18, Z16
-	VPUNPCKHDQ   Z19, Z18, Z19
-	VPUNPCKLDQ   Z21, Z20, Z18
-	VPUNPCKHDQ   Z21, Z20, Z21
-	VPUNPCKLDQ   Z23, Z22, Z20
-	VPUNPCKHDQ   Z23, Z22, Z23
-	VPUNPCKLDQ   Z25, Z24, Z22
-	VPUNPCKHDQ   Z25, Z24, Z25
-	VPUNPCKLDQ   Z27, Z26, Z24
-	VPUNPCKHDQ   Z27, Z26, Z27
-	VPUNPCKLDQ   Z29, Z28, Z26
-	VPUNPCKHDQ   Z29, Z28, Z29
-	VPUNPCKLDQ   Z31, Z30, Z28
-	VPUNPCKHDQ   Z31, Z30, Z31
-	VPUNPCKLQDQ  Z16, Z15, Z30
-	VPUNPCKHQDQ  Z16, Z15, Z16
-	VPUNPCKLQDQ  Z19, Z17, Z15
-	VPUNPCKHQDQ  Z19, Z17, Z19
-	VPUNPCKLQDQ  Z20, Z18, Z17
-	VPUNPCKHQDQ  Z20, Z18, Z20
-	VPUNPCKLQDQ  Z23, Z21, Z18
-	VPUNPCKHQDQ  Z23, Z21, Z23
-	VPUNPCKLQDQ  Z24, Z22, Z21
-	VPUNPCKHQDQ  Z24, Z22, Z24
-	VPUNPCKLQDQ  Z27, Z25, Z22
-	VPUNPCKHQDQ  Z27, Z25, Z27
-	VPUNPCKLQDQ  Z28, Z26, Z25
-	VPUNPCKHQDQ  Z28, Z26, Z28
-	VPUNPCKLQDQ  Z31, Z29, Z26
-	VPUNPCKHQDQ  Z31, Z29, Z31
-	VSHUFI32X4   $0x88, Z17, Z30, Z29
-	VSHUFI32X4   $0xdd, Z17, Z30, Z17
-	VSHUFI32X4   $0x88, Z20, Z16, Z30
-	VSHUFI32X4   $0xdd, Z20, Z16, Z20
-	VSHUFI32X4   $0x88, Z18, Z15, Z16
-	VSHUFI32X4   $0xdd, Z18, Z15, Z18
-	VSHUFI32X4   $0x88, Z23, Z19, Z15
-	VSHUFI32X4   $0xdd, Z23, Z19, Z23
-	VSHUFI32X4   $0x88, Z25, Z21, Z19
-	VSHUFI32X4   $0xdd, Z25, Z21, Z25
-	VSHUFI32X4   $0x88, Z28, Z24, Z21
-	VSHUFI32X4   $0xdd, Z28, Z24, Z28
-	VSHUFI32X4   $0x88, Z26, Z22, Z24
-	VSHUFI32X4   $0xdd, Z26, Z22, Z26
-	VSHUFI32X4   $0x88, Z31, Z27, Z22
-	VSHUFI32X4   $0xdd, Z31, Z27, Z31
-	VSHUFI32X4   $0x88, Z19, Z29, Z27
-	VSHUFI32X4   $0xdd, Z19, Z29, Z19
-	VSHUFI32X4   $0x88, Z21, Z30, Z29
-	VSHUFI32X4   $0xdd, Z21, Z30, Z21
-	VSHUFI32X4   $0x88, Z24, Z16, Z30
-	VSHUFI32X4   $0xdd, Z24, Z16, Z24
-	VSHUFI32X4   $0x88, Z22, Z15, Z16
-	VSHUFI32X4   $0xdd, Z22, Z15, Z22
-	VSHUFI32X4   $0x88, Z25, Z17, Z15
-	VSHUFI32X4   $0xdd, Z25, Z17, Z25
-	VSHUFI32X4   $0x88, Z28, Z20, Z17
-	VSHUFI32X4   $0xdd, Z28, Z20, Z28
-	VSHUFI32X4   $0x88, Z26, Z18, Z20
-	VSHUFI32X4   $0xdd, Z26, Z18, Z26
-	VSHUFI32X4   $0x88, Z31, Z23, Z18
-	VSHUFI32X4   $0xdd, Z31, Z23, Z31
-	VPBROADCASTD blake3Start<>+0(SB), Z8
-	VPBROADCASTD blake3Start<>+4(SB), Z9
-	VPBROADCASTD blake3Start<>+8(SB), Z10
-	VPBROADCASTD blake3Start<>+12(SB), Z11
-	MOVL         $0x00000040, R8
-	CMPQ         BX, SI
-	JNE          notLast
-	MOVL         lastLength+40(FP), R8
-	MOVL         lastFlags+36(FP), R9
-	ORL          R9, DI
+	VMOVDQA32   Z0, 1024(SI)
+	MOVQ        (CX), R8
+	VMOVDQU32   (R8)(BX*1), Z8
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        8(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z9
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        16(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z10
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        24(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z11
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        32(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z12
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        40(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z13
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        48(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z14
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        56(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z15
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        64(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z24
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        72(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z25
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        80(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z26
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        88(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z27
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        96(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z28
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        104(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z29
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        112(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z30
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        120(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z31
+	PREFETCHT0  64(R8)(BX*1)
+	VPUNPCKLDQ  Z9, Z8, Z0
+	VPUNPCKHDQ  Z9, Z8, Z9
+	VPUNPCKLDQ  Z11, Z10, Z8
+	VPUNPCKHDQ  Z11, Z10, Z11
+	VPUNPCKLDQ  Z13, Z12, Z10
+	VPUNPCKHDQ  Z13, Z12, Z13
+	VPUNPCKLDQ  Z15, Z14, Z12
+	VPUNPCKHDQ  Z15, Z14, Z15
+	VPUNPCKLDQ  Z25, Z24, Z14
+	VPUNPCKHDQ  Z25, Z24, Z25
+	VPUNPCKLDQ  Z27, Z26, Z24
+	VPUNPCKHDQ  Z27, Z26, Z27
+	VPUNPCKLDQ  Z29, Z28, Z26
+	VPUNPCKHDQ  Z29, Z28, Z29
+	VPUNPCKLDQ  Z31, Z30, Z28
+	VPUNPCKHDQ  Z31, Z30, Z31
+	VPUNPCKLQDQ Z8, Z0, Z30
+	VPUNPCKHQDQ Z8, Z0, Z8
+	VPUNPCKLQDQ Z11, Z9, Z0
+	VPUNPCKHQDQ Z11, Z9, Z11
+	VPUNPCKLQDQ Z12, Z10, Z9
+	VPUNPCKHQDQ Z12, Z10, Z12
+	VPUNPCKLQDQ Z15, Z13, Z10
+	VPUNPCKHQDQ Z15, Z13, Z15
+	VPUNPCKLQDQ Z24, Z14, Z13
+	VPUNPCKHQDQ Z24, Z14, Z24
+	VPUNPCKLQDQ Z27, Z25, Z14
+	VPUNPCKHQDQ Z27, Z25, Z27
+	VPUNPCKLQDQ Z28, Z26, Z25
+	VPUNPCKHQDQ Z28, Z26, Z28
+	VPUNPCKLQDQ Z31, Z29, Z26
+	VPUNPCKHQDQ Z31, Z29, Z31
+	VSHUFI32X4  $0x88, Z9, Z30, Z29
+	VSHUFI32X4  $0xdd, Z9, Z30, Z9
+	VSHUFI32X4  $0x88, Z12, Z8, Z30
+	VSHUFI32X4  $0xdd, Z12, Z8, Z12
+	VSHUFI32X4  $0x88, Z10, Z0, Z8
+	VSHUFI32X4  $0xdd, Z10, Z0, Z10
+	VSHUFI32X4  $0x88, Z15, Z11, Z0
+	VSHUFI32X4  $0xdd, Z15, Z11, Z15
+	VSHUFI32X4  $0x88, Z25, Z13, Z11
+	VSHUFI32X4  $0xdd, Z25, Z13, Z25
+	VSHUFI32X4  $0x88, Z28, Z24, Z13
+	VSHUFI32X4  $0xdd, Z28, Z24, Z28
+	VSHUFI32X4  $0x88, Z26, Z14, Z24
+	VSHUFI32X4  $0xdd, Z26, Z14, Z26
+	VSHUFI32X4  $0x88, Z31, Z27, Z14
+	VSHUFI32X4  $0xdd, Z31, Z27, Z31
+	VSHUFI32X4  $0x88, Z11, Z29, Z27
+	VSHUFI32X4  $0xdd, Z11, Z29, Z11
+	VSHUFI32X4  $0x88, Z13, Z30, Z29
+	VSHUFI32X4  $0xdd, Z13, Z30, Z13
+	VSHUFI32X4  $0x88, Z24, Z8, Z30
+	VSHUFI32X4  $0xdd, Z24, Z8, Z24
+	VSHUFI32X4  $0x88, Z14, Z0, Z8
+	VSHUFI32X4  $0xdd, Z14, Z0, Z14
+	VSHUFI32X4  $0x88, Z25, Z9, Z0
+	VSHUFI32X4  $0xdd, Z25, Z9, Z25
+	VSHUFI32X4  $0x88, Z28, Z12, Z9
+	VSHUFI32X4  $0xdd, Z28, Z12, Z28
+	VSHUFI32X4  $0x88, Z26, Z10, Z12
+	VSHUFI32X4  $0xdd, Z26, Z10, Z26
+	VSHUFI32X4  $0x88, Z31, Z15, Z10
+	VSHUFI32X4  $0xdd, Z31, Z15, Z31
+	VMOVDQA32   Z27, (SI)
+	VMOVDQA32   Z29, 64(SI)
+	VMOVDQA32   Z30, 128(SI)
+	VMOVDQA32   Z8, 192(SI)
+	VMOVDQA32   Z0, 256(SI)
+	VMOVDQA32   Z9, 320(SI)
+	VMOVDQA32   Z12, 384(SI)
+	VMOVDQA32   Z10, 448(SI)
+	VMOVDQA32   Z11, 512(SI)
+	VMOVDQA32   Z13, 576(SI)
+	VMOVDQA32   Z24, 640(SI)
+	VMOVDQA32   Z14, 704(SI)
+	VMOVDQA32   Z25, 768(SI)
+	VMOVDQA32   Z28, 832(SI)
+	VMOVDQA32   Z26, 896(SI)
+	VMOVDQA32   Z31, 960(SI)
+	VMOVDQA32   1024(SI), Z0
+	MOVL        $0x00000040, R8
+	LEAQ        64(BX), R9
+	CMPQ        R9, DX
+	JNE         notLast
+	MOVL        lastLength+40(FP), R8
+	MOVL        lastFlags+36(FP), R9
+	ORL         R9, DI
 
 notLast:
+	VPBROADCASTD  blake3Start<>+0(SB), Z8
+	VPBROADCASTD  blake3Start<>+4(SB), Z9
+	VPBROADCASTD  blake3Start<>+8(SB), Z10
+	VPBROADCASTD  blake3Start<>+12(SB), Z11
 	VMOVDQU32     (AX), Z12
-	VMOVDQU32     64(AX), Z13
+	VMOVDQU32     128(AX), Z13
 	VPBROADCASTD  R8, Z14
-	VPBROADCASTD  DI, Z23
+	VPBROADCASTD  DI, Z15
 	XORL          DI, DI
-	VPADDD        Z27, Z0, Z0
-	VPADDD        Z30, Z1, Z1
-	VPADDD        Z15, Z2, Z2
-	VPADDD        Z20, Z3, Z3
+	VPADDD        (SI), Z0, Z0
+	VPADDD        128(SI), Z1, Z1
+	VPADDD        256(SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8607,15 +8635,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8624,10 +8652,10 @@ notLast:
 	VPRORD        $0x0c, Z5, Z5
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
-	VPADDD        Z29, Z0, Z0
-	VPADDD        Z16, Z1, Z1
-	VPADDD        Z17, Z2, Z2
-	VPADDD        Z18, Z3, Z3
+	VPADDD        64(SI), Z0, Z0
+	VPADDD        192(SI), Z1, Z1
+	VPADDD        320(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8635,15 +8663,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8652,23 +8680,23 @@ notLast:
 	VPRORD        $0x07, Z5, Z5
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
-	VPADDD        Z19, Z0, Z0
-	VPADDD        Z24, Z1, Z1
-	VPADDD        Z25, Z2, Z2
-	VPADDD        Z26, Z3, Z3
+	VPADDD        512(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        768(SI), Z2, Z2
+	VPADDD        896(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -8680,23 +8708,23 @@ notLast:
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
 	VPRORD        $0x0c, Z4, Z4
-	VPADDD        Z21, Z0, Z0
-	VPADDD        Z22, Z1, Z1
-	VPADDD        Z28, Z2, Z2
-	VPADDD        Z31, Z3, Z3
+	VPADDD        576(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        832(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -8708,10 +8736,10 @@ notLast:
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
 	VPRORD        $0x07, Z4, Z4
-	VPADDD        Z30, Z0, Z0
-	VPADDD        Z16, Z1, Z1
-	VPADDD        Z18, Z2, Z2
-	VPADDD        Z15, Z3, Z3
+	VPADDD        128(SI), Z0, Z0
+	VPADDD        192(SI), Z1, Z1
+	VPADDD        448(SI), Z2, Z2
+	VPADDD        256(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8719,15 +8747,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8736,10 +8764,10 @@ notLast:
 	VPRORD        $0x0c, Z5, Z5
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
-	VPADDD        Z20, Z0, Z0
-	VPADDD        Z24, Z1, Z1
-	VPADDD        Z27, Z2, Z2
-	VPADDD        Z28, Z3, Z3
+	VPADDD        384(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        (SI), Z2, Z2
+	VPADDD        832(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8747,15 +8775,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8764,23 +8792,23 @@ notLast:
 	VPRORD        $0x07, Z5, Z5
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
-	VPADDD        Z29, Z0, Z0
-	VPADDD        Z25, Z1, Z1
-	VPADDD        Z21, Z2, Z2
-	VPADDD        Z31, Z3, Z3
+	VPADDD        64(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        576(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -8792,23 +8820,23 @@ notLast:
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
 	VPRORD        $0x0c, Z4, Z4
-	VPADDD        Z22, Z0, Z0
-	VPADDD        Z17, Z1, Z1
-	VPADDD        Z26, Z2, Z2
-	VPADDD        Z19, Z3, Z3
+	VPADDD        704(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        896(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -8820,10 +8848,10 @@ notLast:
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
 	VPRORD        $0x07, Z4, Z4
-	VPADDD        Z16, Z0, Z0
-	VPADDD        Z24, Z1, Z1
-	VPADDD        Z28, Z2, Z2
-	VPADDD        Z18, Z3, Z3
+	VPADDD        192(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        832(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8831,15 +8859,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8848,10 +8876,10 @@ notLast:
 	VPRORD        $0x0c, Z5, Z5
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
-	VPADDD        Z15, Z0, Z0
-	VPADDD        Z25, Z1, Z1
-	VPADDD        Z30, Z2, Z2
-	VPADDD        Z26, Z3, Z3
+	VPADDD        256(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        128(SI), Z2, Z2
+	VPADDD        896(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8859,15 +8887,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8876,23 +8904,23 @@ notLast:
 	VPRORD        $0x07, Z5, Z5
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
-	VPADDD        Z20, Z0, Z0
-	VPADDD        Z21, Z1, Z1
-	VPADDD        Z22, Z2, Z2
-	VPADDD        Z19, Z3, Z3
+	VPADDD        384(SI), Z0, Z0
+	VPADDD        576(SI), Z1, Z1
+	VPADDD        704(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -8904,23 +8932,23 @@ notLast:
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
 	VPRORD        $0x0c, Z4, Z4
-	VPADDD        Z17, Z0, Z0
-	VPADDD        Z27, Z1, Z1
-	VPADDD        Z31, Z2, Z2
-	VPADDD        Z29, Z3, Z3
+	VPADDD        320(SI), Z0, Z0
+	VPADDD        (SI), Z1, Z1
+	VPADDD        960(SI), Z2, Z2
+	VPADDD        64(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -8932,10 +8960,10 @@ notLast:
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
 	VPRORD        $0x07, Z4, Z4
-	VPADDD        Z24, Z0, Z0
-	VPADDD        Z25, Z1, Z1
-	VPADDD        Z26, Z2, Z2
-	VPADDD        Z28, Z3, Z3
+	VPADDD        640(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        896(SI), Z2, Z2
+	VPADDD        832(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8943,15 +8971,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8960,10 +8988,10 @@ notLast:
 	VPRORD        $0x0c, Z5, Z5
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
-	VPADDD        Z18, Z0, Z0
-	VPADDD        Z21, Z1, Z1
-	VPADDD        Z16, Z2, Z2
-	VPADDD        Z31, Z3, Z3
+	VPADDD        448(SI), Z0, Z0
+	VPADDD        576(SI), Z1, Z1
+	VPADDD        192(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -8971,15 +8999,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -8988,23 +9016,23 @@ notLast:
 	VPRORD        $0x07, Z5, Z5
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
-	VPADDD        Z15, Z0, Z0
-	VPADDD        Z22, Z1, Z1
-	VPADDD        Z17, Z2, Z2
-	VPADDD        Z29, Z3, Z3
+	VPADDD        256(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        320(SI), Z2, Z2
+	VPADDD        64(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9016,23 +9044,23 @@ notLast:
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
 	VPRORD        $0x0c, Z4, Z4
-	VPADDD        Z27, Z0, Z0
-	VPADDD        Z30, Z1, Z1
-	VPADDD        Z19, Z2, Z2
-	VPADDD        Z20, Z3, Z3
+	VPADDD        (SI), Z0, Z0
+	VPADDD        128(SI), Z1, Z1
+	VPADDD        512(SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9044,10 +9072,10 @@ notLast:
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
 	VPRORD        $0x07, Z4, Z4
-	VPADDD        Z25, Z0, Z0
-	VPADDD        Z21, Z1, Z1
-	VPADDD        Z31, Z2, Z2
-	VPADDD        Z26, Z3, Z3
+	VPADDD        768(SI), Z0, Z0
+	VPADDD        576(SI), Z1, Z1
+	VPADDD        960(SI), Z2, Z2
+	VPADDD        896(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -9055,15 +9083,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -9072,10 +9100,10 @@ notLast:
 	VPRORD        $0x0c, Z5, Z5
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
-	VPADDD        Z28, Z0, Z0
-	VPADDD        Z22, Z1, Z1
-	VPADDD        Z24, Z2, Z2
-	VPADDD        Z19, Z3, Z3
+	VPADDD        832(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        640(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -9083,15 +9111,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -9100,23 +9128,23 @@ notLast:
 	VPRORD        $0x07, Z5, Z5
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
-	VPADDD        Z18, Z0, Z0
-	VPADDD        Z17, Z1, Z1
-	VPADDD        Z27, Z2, Z2
-	VPADDD        Z20, Z3, Z3
+	VPADDD        448(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        (SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9128,23 +9156,23 @@ notLast:
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
 	VPRORD        $0x0c, Z4, Z4
-	VPADDD        Z30, Z0, Z0
-	VPADDD        Z16, Z1, Z1
-	VPADDD        Z29, Z2, Z2
-	VPADDD        Z15, Z3, Z3
+	VPADDD        128(SI), Z0, Z0
+	VPADDD        192(SI), Z1, Z1
+	VPADDD        64(SI), Z2, Z2
+	VPADDD        256(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9156,10 +9184,10 @@ notLast:
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
 	VPRORD        $0x07, Z4, Z4
-	VPADDD        Z21, Z0, Z0
-	VPADDD        Z22, Z1, Z1
-	VPADDD        Z19, Z2, Z2
-	VPADDD        Z31, Z3, Z3
+	VPADDD        576(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        512(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -9167,15 +9195,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -9184,10 +9212,10 @@ notLast:
 	VPRORD        $0x0c, Z5, Z5
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
-	VPADDD        Z26, Z0, Z0
-	VPADDD        Z17, Z1, Z1
-	VPADDD        Z25, Z2, Z2
-	VPADDD        Z29, Z3, Z3
+	VPADDD        896(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        768(SI), Z2, Z2
+	VPADDD        64(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -9195,15 +9223,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -9212,23 +9240,23 @@ notLast:
 	VPRORD        $0x07, Z5, Z5
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
-	VPADDD        Z28, Z0, Z0
-	VPADDD        Z27, Z1, Z1
-	VPADDD        Z30, Z2, Z2
-	VPADDD        Z15, Z3, Z3
+	VPADDD        832(SI), Z0, Z0
+	VPADDD        (SI), Z1, Z1
+	VPADDD        128(SI), Z2, Z2
+	VPADDD        256(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9240,23 +9268,23 @@ notLast:
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
 	VPRORD        $0x0c, Z4, Z4
-	VPADDD        Z16, Z0, Z0
-	VPADDD        Z24, Z1, Z1
-	VPADDD        Z20, Z2, Z2
-	VPADDD        Z18, Z3, Z3
+	VPADDD        192(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        384(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9268,10 +9296,10 @@ notLast:
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
 	VPRORD        $0x07, Z4, Z4
-	VPADDD        Z22, Z0, Z0
-	VPADDD        Z17, Z1, Z1
-	VPADDD        Z29, Z2, Z2
-	VPADDD        Z19, Z3, Z3
+	VPADDD        704(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        64(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -9279,15 +9307,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -9296,10 +9324,10 @@ notLast:
 	VPRORD        $0x0c, Z5, Z5
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
-	VPADDD        Z31, Z0, Z0
-	VPADDD        Z27, Z1, Z1
-	VPADDD        Z21, Z2, Z2
-	VPADDD        Z20, Z3, Z3
+	VPADDD        960(SI), Z0, Z0
+	VPADDD        (SI), Z1, Z1
+	VPADDD        576(SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
 	VPADDD        Z4, Z0, Z0
 	VPADDD        Z5, Z1, Z1
 	VPADDD        Z6, Z2, Z2
@@ -9307,15 +9335,15 @@ notLast:
 	VPXORD        Z0, Z12, Z12
 	VPXORD        Z1, Z13, Z13
 	VPXORD        Z2, Z14, Z14
-	VPXORD        Z3, Z23, Z23
+	VPXORD        Z3, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPADDD        Z12, Z8, Z8
 	VPADDD        Z13, Z9, Z9
 	VPADDD        Z14, Z10, Z10
-	VPADDD        Z23, Z11, Z11
+	VPADDD        Z15, Z11, Z11
 	VPXORD        Z8, Z4, Z4
 	VPXORD        Z9, Z5, Z5
 	VPXORD        Z10, Z6, Z6
@@ -9324,23 +9352,23 @@ notLast:
 	VPRORD        $0x07, Z5, Z5
 	VPRORD        $0x07, Z6, Z6
 	VPRORD        $0x07, Z7, Z7
-	VPADDD        Z26, Z0, Z0
-	VPADDD        Z30, Z1, Z1
-	VPADDD        Z16, Z2, Z2
-	VPADDD        Z18, Z3, Z3
+	VPADDD        896(SI), Z0, Z0
+	VPADDD        128(SI), Z1, Z1
+	VPADDD        192(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x10, Z23, Z23
+	VPRORD        $0x10, Z15, Z15
 	VPRORD        $0x10, Z12, Z12
 	VPRORD        $0x10, Z13, Z13
 	VPRORD        $0x10, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9352,23 +9380,23 @@ notLast:
 	VPRORD        $0x0c, Z6, Z6
 	VPRORD        $0x0c, Z7, Z7
 	VPRORD        $0x0c, Z4, Z4
-	VPADDD        Z24, Z0, Z0
-	VPADDD        Z25, Z1, Z1
-	VPADDD        Z15, Z2, Z2
-	VPADDD        Z28, Z3, Z3
+	VPADDD        640(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        256(SI), Z2, Z2
+	VPADDD        832(SI), Z3, Z3
 	VPADDD        Z5, Z0, Z0
 	VPADDD        Z6, Z1, Z1
 	VPADDD        Z7, Z2, Z2
 	VPADDD        Z4, Z3, Z3
-	VPXORD        Z0, Z23, Z23
+	VPXORD        Z0, Z15, Z15
 	VPXORD        Z1, Z12, Z12
 	VPXORD        Z2, Z13, Z13
 	VPXORD        Z3, Z14, Z14
-	VPRORD        $0x08, Z23, Z23
+	VPRORD        $0x08, Z15, Z15
 	VPRORD        $0x08, Z12, Z12
 	VPRORD        $0x08, Z13, Z13
 	VPRORD        $0x08, Z14, Z14
-	VPADDD        Z23, Z10, Z10
+	VPADDD        Z15, Z10, Z10
 	VPADDD        Z12, Z11, Z11
 	VPADDD        Z13, Z8, Z8
 	VPADDD        Z14, Z9, Z9
@@ -9387,11 +9415,11 @@ notLast:
 	VPXORD        Z12, Z4, Z4
 	VPXORD        Z13, Z5, Z5
 	VPXORD        Z14, Z6, Z6
-	VPXORD        Z23, Z7, Z7
+	VPXORD        Z15, Z7, Z7
 	ADDQ          $0x00000040, BX
 	CMPQ          BX, DX
 	JB            block
-	VPUNPCKLDQ    Z1, Z0, Z17
+	VPUNPCKLDQ    Z1, Z0, Z8
 	VPUNPCKHDQ    Z1, Z0, Z1
 	VPUNPCKLDQ    Z3, Z2, Z0
 	VPUNPCKHDQ    Z3, Z2, Z3
@@ -9399,79 +9427,2079 @@ notLast:
 	VPUNPCKHDQ    Z5, Z4, Z5
 	VPUNPCKLDQ    Z7, Z6, Z4
 	VPUNPCKHDQ    Z7, Z6, Z7
-	VPUNPCKLDQ    Z9, Z8, Z6
-	VPUNPCKHDQ    Z9, Z8, Z9
-	VPUNPCKLDQ    Z11, Z10, Z8
-	VPUNPCKHDQ    Z11, Z10, Z11
-	VPUNPCKLDQ    Z13, Z12, Z10
-	VPUNPCKHDQ    Z13, Z12, Z13
-	VPUNPCKLDQ    Z23, Z14, Z12
-	VPUNPCKHDQ    Z23, Z14, Z23
-	VPUNPCKLQDQ   Z0, Z17, Z14
-	VPUNPCKHQDQ   Z0, Z17, Z0
-	VPUNPCKLQDQ   Z3, Z1, Z17
+	VPUNPCKLDQ    Z17, Z16, Z6
+	VPUNPCKHDQ    Z17, Z16, Z17
+	VPUNPCKLDQ    Z19, Z18, Z16
+	VPUNPCKHDQ    Z19, Z18, Z19
+	VPUNPCKLDQ    Z21, Z20, Z18
+	VPUNPCKHDQ    Z21, Z20, Z21
+	VPUNPCKLDQ    Z23, Z22, Z20
+	VPUNPCKHDQ    Z23, Z22, Z23
+	VPUNPCKLQDQ   Z0, Z8, Z22
+	VPUNPCKHQDQ   Z0, Z8, Z0
+	VPUNPCKLQDQ   Z3, Z1, Z8
 	VPUNPCKHQDQ   Z3, Z1, Z3
 	VPUNPCKLQDQ   Z4, Z2, Z1
 	VPUNPCKHQDQ   Z4, Z2, Z4
 	VPUNPCKLQDQ   Z7, Z5, Z2
 	VPUNPCKHQDQ   Z7, Z5, Z7
-	VPUNPCKLQDQ   Z8, Z6, Z5
-	VPUNPCKHQDQ   Z8, Z6, Z8
-	VPUNPCKLQDQ   Z11, Z9, Z6
-	VPUNPCKHQDQ   Z11, Z9, Z11
-	VPUNPCKLQDQ   Z12, Z10, Z9
-	VPUNPCKHQDQ   Z12, Z10, Z12
-	VPUNPCKLQDQ   Z23, Z13, Z10
-	VPUNPCKHQDQ   Z23, Z13, Z23
-	VSHUFI32X4    $0x88, Z1, Z14, Z13
-	VSHUFI32X4    $0xdd, Z1, Z14, Z1
-	VSHUFI32X4    $0x88, Z4, Z0, Z14
+	VPUNPCKLQDQ   Z16, Z6, Z5
+	VPUNPCKHQDQ   Z16, Z6, Z16
+	VPUNPCKLQDQ   Z19, Z17, Z6
+	VPUNPCKHQDQ   Z19, Z17, Z19
+	VPUNPCKLQDQ   Z20, Z18, Z17
+	VPUNPCKHQDQ   Z20, Z18, Z20
+	VPUNPCKLQDQ   Z23, Z21, Z18
+	VPUNPCKHQDQ   Z23, Z21, Z23
+	VSHUFI32X4    $0x88, Z1, Z22, Z21
+	VSHUFI32X4    $0xdd, Z1, Z22, Z1
+	VSHUFI32X4    $0x88, Z4, Z0, Z22
 	VSHUFI32X4    $0xdd, Z4, Z0, Z4
-	VSHUFI32X4    $0x88, Z2, Z17, Z0
-	VSHUFI32X4    $0xdd, Z2, Z17, Z2
-	VSHUFI32X4    $0x88, Z7, Z3, Z17
+	VSHUFI32X4    $0x88, Z2, Z8, Z0
+	VSHUFI32X4    $0xdd, Z2, Z8, Z2
+	VSHUFI32X4    $0x88, Z7, Z3, Z8
 	VSHUFI32X4    $0xdd, Z7, Z3, Z7
-	VSHUFI32X4    $0x88, Z9, Z5, Z3
-	VSHUFI32X4    $0xdd, Z9, Z5, Z9
-	VSHUFI32X4    $0x88, Z12, Z8, Z5
-	VSHUFI32X4    $0xdd, Z12, Z8, Z12
-	VSHUFI32X4    $0x88, Z10, Z6, Z8
-	VSHUFI32X4    $0xdd, Z10, Z6, Z10
-	VSHUFI32X4    $0x88, Z23, Z11, Z6
-	VSHUFI32X4    $0xdd, Z23, Z11, Z23
-	VSHUFI32X4    $0x88, Z3, Z13, Z11
-	VSHUFI32X4    $0xdd, Z3, Z13, Z3
-	VSHUFI32X4    $0x88, Z5, Z14, Z13
-	VSHUFI32X4    $0xdd, Z5, Z14, Z5
-	VSHUFI32X4    $0x88, Z8, Z0, Z14
-	VSHUFI32X4    $0xdd, Z8, Z0, Z8
-	VSHUFI32X4    $0x88, Z6, Z17, Z0
-	VSHUFI32X4    $0xdd, Z6, Z17, Z6
-	VSHUFI32X4    $0x88, Z9, Z1, Z17
-	VSHUFI32X4    $0xdd, Z9, Z1, Z9
-	VSHUFI32X4    $0x88, Z12, Z4, Z1
-	VSHUFI32X4    $0xdd, Z12, Z4, Z12
-	VSHUFI32X4    $0x88, Z10, Z2, Z4
-	VSHUFI32X4    $0xdd, Z10, Z2, Z10
+	VSHUFI32X4    $0x88, Z17, Z5, Z3
+	VSHUFI32X4    $0xdd, Z17, Z5, Z17
+	VSHUFI32X4    $0x88, Z20, Z16, Z5
+	VSHUFI32X4    $0xdd, Z20, Z16, Z20
+	VSHUFI32X4    $0x88, Z18, Z6, Z16
+	VSHUFI32X4    $0xdd, Z18, Z6, Z18
+	VSHUFI32X4    $0x88, Z23, Z19, Z6
+	VSHUFI32X4    $0xdd, Z23, Z19, Z23
+	VSHUFI32X4    $0x88, Z3, Z21, Z19
+	VSHUFI32X4    $0xdd, Z3, Z21, Z3
+	VSHUFI32X4    $0x88, Z5, Z22, Z21
+	VSHUFI32X4    $0xdd, Z5, Z22, Z5
+	VSHUFI32X4    $0x88, Z16, Z0, Z22
+	VSHUFI32X4    $0xdd, Z16, Z0, Z16
+	VSHUFI32X4    $0x88, Z6, Z8, Z0
+	VSHUFI32X4    $0xdd, Z6, Z8, Z6
+	VSHUFI32X4    $0x88, Z17, Z1, Z8
+	VSHUFI32X4    $0xdd, Z17, Z1, Z17
+	VSHUFI32X4    $0x88, Z20, Z4, Z1
+	VSHUFI32X4    $0xdd, Z20, Z4, Z20
+	VSHUFI32X4    $0x88, Z18, Z2, Z4
+	VSHUFI32X4    $0xdd, Z18, Z2, Z18
 	VSHUFI32X4    $0x88, Z23, Z7, Z2
 	VSHUFI32X4    $0xdd, Z23, Z7, Z23
 	MOVQ          out+0(FP), AX
-	VEXTRACTI64X4 $0x00, Z11, (AX)
-	VEXTRACTI64X4 $0x00, Z13, 32(AX)
-	VEXTRACTI64X4 $0x00, Z14, 64(AX)
+	VEXTRACTI64X4 $0x00, Z19, (AX)
+	VEXTRACTI64X4 $0x00, Z21, 32(AX)
+	VEXTRACTI64X4 $0x00, Z22, 64(AX)
 	VEXTRACTI64X4 $0x00, Z0, 96(AX)
-	VEXTRACTI64X4 $0x00, Z17, 128(AX)
+	VEXTRACTI64X4 $0x00, Z8, 128(AX)
 	VEXTRACTI64X4 $0x00, Z1, 160(AX)
 	VEXTRACTI64X4 $0x00, Z4, 192(AX)
 	VEXTRACTI64X4 $0x00, Z2, 224(AX)
 	VEXTRACTI64X4 $0x00, Z3, 256(AX)
 	VEXTRACTI64X4 $0x00, Z5, 288(AX)
-	VEXTRACTI64X4 $0x00, Z8, 320(AX)
+	VEXTRACTI64X4 $0x00, Z16, 320(AX)
 	VEXTRACTI64X4 $0x00, Z6, 352(AX)
-	VEXTRACTI64X4 $0x00, Z9, 384(AX)
-	VEXTRACTI64X4 $0x00, Z12, 416(AX)
-	VEXTRACTI64X4 $0x00, Z10, 448(AX)
+	VEXTRACTI64X4 $0x00, Z17, 384(AX)
+	VEXTRACTI64X4 $0x00, Z20, 416(AX)
+	VEXTRACTI64X4 $0x00, Z18, 448(AX)
 	VEXTRACTI64X4 $0x00, Z23, 480(AX)
+	VZEROUPPER
+	RET
+
+// func blake3x32AVX512(out *[32][32]byte, counters *[2][32]uint32, lanes *[32]*byte, blocks int, firstFlags uint32, lastFlags uint32, lastLength uint32)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·blake3x32AVX512(SB), $2176-44
+	MOVQ         counters+8(FP), AX
+	MOVQ         lanes+16(FP), CX
+	MOVQ         blocks+24(FP), DX
+	IMUL3Q       $0x00000040, DX, DX
+	XORQ         BX, BX
+	LEAQ         63(SP), SI
+	ANDQ         $-64, SI
+	MOVL         firstFlags+32(FP), DI
+	VPBROADCASTD blake3Start<>+0(SB), Z0
+	VPBROADCASTD blake3Start<>+4(SB), Z1
+	VPBROADCASTD blake3Start<>+8(SB), Z2
+	VPBROADCASTD blake3Start<>+12(SB), Z3
+	VPBROADCASTD blake3Start<>+16(SB), Z4
+	VPBROADCASTD blake3Start<>+20(SB), Z5
+	VPBROADCASTD blake3Start<>+24(SB), Z6
+	VPBROADCASTD blake3Start<>+28(SB), Z7
+	VPBROADCASTD blake3Start<>+0(SB), Z16
+	VPBROADCASTD blake3Start<>+4(SB), Z17
+	VPBROADCASTD blake3Start<>+8(SB), Z18
+	VPBROADCASTD blake3Start<>+12(SB), Z19
+	VPBROADCASTD blake3Start<>+16(SB), Z20
+	VPBROADCASTD blake3Start<>+20(SB), Z21
+	VPBROADCASTD blake3Start<>+24(SB), Z22
+	VPBROADCASTD blake3Start<>+28(SB), Z23
+
+block:
+	VMOVDQA32   Z0, 2048(SI)
+	MOVQ        (CX), R8
+	VMOVDQU32   (R8)(BX*1), Z8
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        8(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z9
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        16(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z10
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        24(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z11
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        32(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z12
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        40(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z13
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        48(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z14
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        56(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z15
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        64(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z24
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        72(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z25
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        80(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z26
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        88(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z27
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        96(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z28
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        104(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z29
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        112(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z30
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        120(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z31
+	PREFETCHT0  64(R8)(BX*1)
+	VPUNPCKLDQ  Z9, Z8, Z0
+	VPUNPCKHDQ  Z9, Z8, Z9
+	VPUNPCKLDQ  Z11, Z10, Z8
+	VPUNPCKHDQ  Z11, Z10, Z11
+	VPUNPCKLDQ  Z13, Z12, Z10
+	VPUNPCKHDQ  Z13, Z12, Z13
+	VPUNPCKLDQ  Z15, Z14, Z12
+	VPUNPCKHDQ  Z15, Z14, Z15
+	VPUNPCKLDQ  Z25, Z24, Z14
+	VPUNPCKHDQ  Z25, Z24, Z25
+	VPUNPCKLDQ  Z27, Z26, Z24
+	VPUNPCKHDQ  Z27, Z26, Z27
+	VPUNPCKLDQ  Z29, Z28, Z26
+	VPUNPCKHDQ  Z29, Z28, Z29
+	VPUNPCKLDQ  Z31, Z30, Z28
+	VPUNPCKHDQ  Z31, Z30, Z31
+	VPUNPCKLQDQ Z8, Z0, Z30
+	VPUNPCKHQDQ Z8, Z0, Z8
+	VPUNPCKLQDQ Z11, Z9, Z0
+	VPUNPCKHQDQ Z11, Z9, Z11
+	VPUNPCKLQDQ Z12, Z10, Z9
+	VPUNPCKHQDQ Z12, Z10, Z12
+	VPUNPCKLQDQ Z15, Z13, Z10
+	VPUNPCKHQDQ Z15, Z13, Z15
+	VPUNPCKLQDQ Z24, Z14, Z13
+	VPUNPCKHQDQ Z24, Z14, Z24
+	VPUNPCKLQDQ Z27, Z25, Z14
+	VPUNPCKHQDQ Z27, Z25, Z27
+	VPUNPCKLQDQ Z28, Z26, Z25
+	VPUNPCKHQDQ Z28, Z26, Z28
+	VPUNPCKLQDQ Z31, Z29, Z26
+	VPUNPCKHQDQ Z31, Z29, Z31
+	VSHUFI32X4  $0x88, Z9, Z30, Z29
+	VSHUFI32X4  $0xdd, Z9, Z30, Z9
+	VSHUFI32X4  $0x88, Z12, Z8, Z30
+	VSHUFI32X4  $0xdd, Z12, Z8, Z12
+	VSHUFI32X4  $0x88, Z10, Z0, Z8
+	VSHUFI32X4  $0xdd, Z10, Z0, Z10
+	VSHUFI32X4  $0x88, Z15, Z11, Z0
+	VSHUFI32X4  $0xdd, Z15, Z11, Z15
+	VSHUFI32X4  $0x88, Z25, Z13, Z11
+	VSHUFI32X4  $0xdd, Z25, Z13, Z25
+	VSHUFI32X4  $0x88, Z28, Z24, Z13
+	VSHUFI32X4  $0xdd, Z28, Z24, Z28
+	VSHUFI32X4  $0x88, Z26, Z14, Z24
+	VSHUFI32X4  $0xdd, Z26, Z14, Z26
+	VSHUFI32X4  $0x88, Z31, Z27, Z14
+	VSHUFI32X4  $0xdd, Z31, Z27, Z31
+	VSHUFI32X4  $0x88, Z11, Z29, Z27
+	VSHUFI32X4  $0xdd, Z11, Z29, Z11
+	VSHUFI32X4  $0x88, Z13, Z30, Z29
+	VSHUFI32X4  $0xdd, Z13, Z30, Z13
+	VSHUFI32X4  $0x88, Z24, Z8, Z30
+	VSHUFI32X4  $0xdd, Z24, Z8, Z24
+	VSHUFI32X4  $0x88, Z14, Z0, Z8
+	VSHUFI32X4  $0xdd, Z14, Z0, Z14
+	VSHUFI32X4  $0x88, Z25, Z9, Z0
+	VSHUFI32X4  $0xdd, Z25, Z9, Z25
+	VSHUFI32X4  $0x88, Z28, Z12, Z9
+	VSHUFI32X4  $0xdd, Z28, Z12, Z28
+	VSHUFI32X4  $0x88, Z26, Z10, Z12
+	VSHUFI32X4  $0xdd, Z26, Z10, Z26
+	VSHUFI32X4  $0x88, Z31, Z15, Z10
+	VSHUFI32X4  $0xdd, Z31, Z15, Z31
+	VMOVDQA32   Z27, (SI)
+	VMOVDQA32   Z29, 64(SI)
+	VMOVDQA32   Z30, 128(SI)
+	VMOVDQA32   Z8, 192(SI)
+	VMOVDQA32   Z0, 256(SI)
+	VMOVDQA32   Z9, 320(SI)
+	VMOVDQA32   Z12, 384(SI)
+	VMOVDQA32   Z10, 448(SI)
+	VMOVDQA32   Z11, 512(SI)
+	VMOVDQA32   Z13, 576(SI)
+	VMOVDQA32   Z24, 640(SI)
+	VMOVDQA32   Z14, 704(SI)
+	VMOVDQA32   Z25, 768(SI)
+	VMOVDQA32   Z28, 832(SI)
+	VMOVDQA32   Z26, 896(SI)
+	VMOVDQA32   Z31, 960(SI)
+	MOVQ        128(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z8
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        136(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z9
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        144(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z10
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        152(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z11
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        160(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z12
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        168(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z13
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        176(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z14
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        184(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z15
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        192(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z24
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        200(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z25
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        208(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z26
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        216(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z27
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        224(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z28
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        232(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z29
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        240(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z30
+	PREFETCHT0  64(R8)(BX*1)
+	MOVQ        248(CX), R8
+	VMOVDQU32   (R8)(BX*1), Z31
+	PREFETCHT0  64(R8)(BX*1)
+	VPUNPCKLDQ  Z9, Z8, Z0
+	VPUNPCKHDQ  Z9, Z8, Z9
+	VPUNPCKLDQ  Z11, Z10, Z8
+	VPUNPCKHDQ  Z11, Z10, Z11
+	VPUNPCKLDQ  Z13, Z12, Z10
+	VPUNPCKHDQ  Z13, Z12, Z13
+	VPUNPCKLDQ  Z15, Z14, Z12
+	VPUNPCKHDQ  Z15, Z14, Z15
+	VPUNPCKLDQ  Z25, Z24, Z14
+	VPUNPCKHDQ  Z25, Z24, Z25
+	VPUNPCKLDQ  Z27, Z26, Z24
+	VPUNPCKHDQ  Z27, Z26, Z27
+	VPUNPCKLDQ  Z29, Z28, Z26
+	VPUNPCKHDQ  Z29, Z28, Z29
+	VPUNPCKLDQ  Z31, Z30, Z28
+	VPUNPCKHDQ  Z31, Z30, Z31
+	VPUNPCKLQDQ Z8, Z0, Z30
+	VPUNPCKHQDQ Z8, Z0, Z8
+	VPUNPCKLQDQ Z11, Z9, Z0
+	VPUNPCKHQDQ Z11, Z9, Z11
+	VPUNPCKLQDQ Z12, Z10, Z9
+	VPUNPCKHQDQ Z12, Z10, Z12
+	VPUNPCKLQDQ Z15, Z13, Z10
+	VPUNPCKHQDQ Z15, Z13, Z15
+	VPUNPCKLQDQ Z24, Z14, Z13
+	VPUNPCKHQDQ Z24, Z14, Z24
+	VPUNPCKLQDQ Z27, Z25, Z14
+	VPUNPCKHQDQ Z27, Z25, Z27
+	VPUNPCKLQDQ Z28, Z26, Z25
+	VPUNPCKHQDQ Z28, Z26, Z28
+	VPUNPCKLQDQ Z31, Z29, Z26
+	VPUNPCKHQDQ Z31, Z29, Z31
+	VSHUFI32X4  $0x88, Z9, Z30, Z29
+	VSHUFI32X4  $0xdd, Z9, Z30, Z9
+	VSHUFI32X4  $0x88, Z12, Z8, Z30
+	VSHUFI32X4  $0xdd, Z12, Z8, Z12
+	VSHUFI32X4  $0x88, Z10, Z0, Z8
+	VSHUFI32X4  $0xdd, Z10, Z0, Z10
+	VSHUFI32X4  $0x88, Z15, Z11, Z0
+	VSHUFI32X4  $0xdd, Z15, Z11, Z15
+	VSHUFI32X4  $0x88, Z25, Z13, Z11
+	VSHUFI32X4  $0xdd, Z25, Z13, Z25
+	VSHUFI32X4  $0x88, Z28, Z24, Z13
+	VSHUFI32X4  $0xdd, Z28, Z24, Z28
+	VSHUFI32X4  $0x88, Z26, Z14, Z24
+	VSHUFI32X4  $0xdd, Z26, Z14, Z26
+	VSHUFI32X4  $0x88, Z31, Z27, Z14
+	VSHUFI32X4  $0xdd, Z31, Z27, Z31
+	VSHUFI32X4  $0x88, Z11, Z29, Z27
+	VSHUFI32X4  $0xdd, Z11, Z29, Z11
+	VSHUFI32X4  $0x88, Z13, Z30, Z29
+	VSHUFI32X4  $0xdd, Z13, Z30, Z13
+	VSHUFI32X4  $0x88, Z24, Z8, Z30
+	VSHUFI32X4  $0xdd, Z24, Z8, Z24
+	VSHUFI32X4  $0x88, Z14, Z0, Z8
+	VSHUFI32X4  $0xdd, Z14, Z0, Z14
+	VSHUFI32X4  $0x88, Z25, Z9, Z0
+	VSHUFI32X4  $0xdd, Z25, Z9, Z25
+	VSHUFI32X4  $0x88, Z28, Z12, Z9
+	VSHUFI32X4  $0xdd, Z28, Z12, Z28
+	VSHUFI32X4  $0x88, Z26, Z10, Z12
+	VSHUFI32X4  $0xdd, Z26, Z10, Z26
+	VSHUFI32X4  $0x88, Z31, Z15, Z10
+	VSHUFI32X4  $0xdd, Z31, Z15, Z31
+	VMOVDQA32   Z27, 1024(SI)
+	VMOVDQA32   Z29, 1088(SI)
+	VMOVDQA32   Z30, 1152(SI)
+	VMOVDQA32   Z8, 1216(SI)
+	VMOVDQA32   Z0, 1280(SI)
+	VMOVDQA32   Z9, 1344(SI)
+	VMOVDQA32   Z12, 1408(SI)
+	VMOVDQA32   Z10, 1472(SI)
+	VMOVDQA32   Z11, 1536(SI)
+	VMOVDQA32   Z13, 1600(SI)
+	VMOVDQA32   Z24, 1664(SI)
+	VMOVDQA32   Z14, 1728(SI)
+	VMOVDQA32   Z25, 1792(SI)
+	VMOVDQA32   Z28, 1856(SI)
+	VMOVDQA32   Z26, 1920(SI)
+	VMOVDQA32   Z31, 1984(SI)
+	VMOVDQA32   2048(SI), Z0
+	MOVL        $0x00000040, R8
+	LEAQ        64(BX), R9
+	CMPQ        R9, DX
+	JNE         notLast
+	MOVL        lastLength+40(FP), R8
+	MOVL        lastFlags+36(FP), R9
+	ORL         R9, DI
+
+notLast:
+	VPBROADCASTD  blake3Start<>+0(SB), Z8
+	VPBROADCASTD  blake3Start<>+4(SB), Z9
+	VPBROADCASTD  blake3Start<>+8(SB), Z10
+	VPBROADCASTD  blake3Start<>+12(SB), Z11
+	VMOVDQU32     (AX), Z12
+	VMOVDQU32     128(AX), Z13
+	VPBROADCASTD  R8, Z14
+	VPBROADCASTD  DI, Z15
+	VPBROADCASTD  blake3Start<>+0(SB), Z24
+	VPBROADCASTD  blake3Start<>+4(SB), Z25
+	VPBROADCASTD  blake3Start<>+8(SB), Z26
+	VPBROADCASTD  blake3Start<>+12(SB), Z27
+	VMOVDQU32     64(AX), Z28
+	VMOVDQU32     192(AX), Z29
+	VPBROADCASTD  R8, Z30
+	VPBROADCASTD  DI, Z31
+	XORL          DI, DI
+	VPADDD        (SI), Z0, Z0
+	VPADDD        128(SI), Z1, Z1
+	VPADDD        256(SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
+	VPADDD        1024(SI), Z16, Z16
+	VPADDD        1152(SI), Z17, Z17
+	VPADDD        1280(SI), Z18, Z18
+	VPADDD        1408(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPRORD        $0x10, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z20, Z20
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPADDD        64(SI), Z0, Z0
+	VPADDD        192(SI), Z1, Z1
+	VPADDD        320(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
+	VPADDD        1088(SI), Z16, Z16
+	VPADDD        1216(SI), Z17, Z17
+	VPADDD        1344(SI), Z18, Z18
+	VPADDD        1472(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPRORD        $0x08, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z20, Z20
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPADDD        512(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        768(SI), Z2, Z2
+	VPADDD        896(SI), Z3, Z3
+	VPADDD        1536(SI), Z16, Z16
+	VPADDD        1664(SI), Z17, Z17
+	VPADDD        1792(SI), Z18, Z18
+	VPADDD        1920(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z31, Z31
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPRORD        $0x0c, Z20, Z20
+	VPADDD        576(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        832(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
+	VPADDD        1600(SI), Z16, Z16
+	VPADDD        1728(SI), Z17, Z17
+	VPADDD        1856(SI), Z18, Z18
+	VPADDD        1984(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z31, Z31
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPRORD        $0x07, Z20, Z20
+	VPADDD        128(SI), Z0, Z0
+	VPADDD        192(SI), Z1, Z1
+	VPADDD        448(SI), Z2, Z2
+	VPADDD        256(SI), Z3, Z3
+	VPADDD        1152(SI), Z16, Z16
+	VPADDD        1216(SI), Z17, Z17
+	VPADDD        1472(SI), Z18, Z18
+	VPADDD        1280(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPRORD        $0x10, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z20, Z20
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPADDD        384(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        (SI), Z2, Z2
+	VPADDD        832(SI), Z3, Z3
+	VPADDD        1408(SI), Z16, Z16
+	VPADDD        1664(SI), Z17, Z17
+	VPADDD        1024(SI), Z18, Z18
+	VPADDD        1856(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPRORD        $0x08, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z20, Z20
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPADDD        64(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        576(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
+	VPADDD        1088(SI), Z16, Z16
+	VPADDD        1792(SI), Z17, Z17
+	VPADDD        1600(SI), Z18, Z18
+	VPADDD        1984(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z31, Z31
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPRORD        $0x0c, Z20, Z20
+	VPADDD        704(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        896(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
+	VPADDD        1728(SI), Z16, Z16
+	VPADDD        1344(SI), Z17, Z17
+	VPADDD        1920(SI), Z18, Z18
+	VPADDD        1536(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z31, Z31
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPRORD        $0x07, Z20, Z20
+	VPADDD        192(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        832(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
+	VPADDD        1216(SI), Z16, Z16
+	VPADDD        1664(SI), Z17, Z17
+	VPADDD        1856(SI), Z18, Z18
+	VPADDD        1472(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPRORD        $0x10, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z20, Z20
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPADDD        256(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        128(SI), Z2, Z2
+	VPADDD        896(SI), Z3, Z3
+	VPADDD        1280(SI), Z16, Z16
+	VPADDD        1792(SI), Z17, Z17
+	VPADDD        1152(SI), Z18, Z18
+	VPADDD        1920(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPRORD        $0x08, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z20, Z20
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPADDD        384(SI), Z0, Z0
+	VPADDD        576(SI), Z1, Z1
+	VPADDD        704(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
+	VPADDD        1408(SI), Z16, Z16
+	VPADDD        1600(SI), Z17, Z17
+	VPADDD        1728(SI), Z18, Z18
+	VPADDD        1536(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z31, Z31
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPRORD        $0x0c, Z20, Z20
+	VPADDD        320(SI), Z0, Z0
+	VPADDD        (SI), Z1, Z1
+	VPADDD        960(SI), Z2, Z2
+	VPADDD        64(SI), Z3, Z3
+	VPADDD        1344(SI), Z16, Z16
+	VPADDD        1024(SI), Z17, Z17
+	VPADDD        1984(SI), Z18, Z18
+	VPADDD        1088(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z31, Z31
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPRORD        $0x07, Z20, Z20
+	VPADDD        640(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        896(SI), Z2, Z2
+	VPADDD        832(SI), Z3, Z3
+	VPADDD        1664(SI), Z16, Z16
+	VPADDD        1792(SI), Z17, Z17
+	VPADDD        1920(SI), Z18, Z18
+	VPADDD        1856(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPRORD        $0x10, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z20, Z20
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPADDD        448(SI), Z0, Z0
+	VPADDD        576(SI), Z1, Z1
+	VPADDD        192(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
+	VPADDD        1472(SI), Z16, Z16
+	VPADDD        1600(SI), Z17, Z17
+	VPADDD        1216(SI), Z18, Z18
+	VPADDD        1984(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPRORD        $0x08, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z20, Z20
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPADDD        256(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        320(SI), Z2, Z2
+	VPADDD        64(SI), Z3, Z3
+	VPADDD        1280(SI), Z16, Z16
+	VPADDD        1728(SI), Z17, Z17
+	VPADDD        1344(SI), Z18, Z18
+	VPADDD        1088(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z31, Z31
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPRORD        $0x0c, Z20, Z20
+	VPADDD        (SI), Z0, Z0
+	VPADDD        128(SI), Z1, Z1
+	VPADDD        512(SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
+	VPADDD        1024(SI), Z16, Z16
+	VPADDD        1152(SI), Z17, Z17
+	VPADDD        1536(SI), Z18, Z18
+	VPADDD        1408(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z31, Z31
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPRORD        $0x07, Z20, Z20
+	VPADDD        768(SI), Z0, Z0
+	VPADDD        576(SI), Z1, Z1
+	VPADDD        960(SI), Z2, Z2
+	VPADDD        896(SI), Z3, Z3
+	VPADDD        1792(SI), Z16, Z16
+	VPADDD        1600(SI), Z17, Z17
+	VPADDD        1984(SI), Z18, Z18
+	VPADDD        1920(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPRORD        $0x10, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z20, Z20
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPADDD        832(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        640(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
+	VPADDD        1856(SI), Z16, Z16
+	VPADDD        1728(SI), Z17, Z17
+	VPADDD        1664(SI), Z18, Z18
+	VPADDD        1536(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPRORD        $0x08, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z20, Z20
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPADDD        448(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        (SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
+	VPADDD        1472(SI), Z16, Z16
+	VPADDD        1344(SI), Z17, Z17
+	VPADDD        1024(SI), Z18, Z18
+	VPADDD        1408(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z31, Z31
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPRORD        $0x0c, Z20, Z20
+	VPADDD        128(SI), Z0, Z0
+	VPADDD        192(SI), Z1, Z1
+	VPADDD        64(SI), Z2, Z2
+	VPADDD        256(SI), Z3, Z3
+	VPADDD        1152(SI), Z16, Z16
+	VPADDD        1216(SI), Z17, Z17
+	VPADDD        1088(SI), Z18, Z18
+	VPADDD        1280(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z31, Z31
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPRORD        $0x07, Z20, Z20
+	VPADDD        576(SI), Z0, Z0
+	VPADDD        704(SI), Z1, Z1
+	VPADDD        512(SI), Z2, Z2
+	VPADDD        960(SI), Z3, Z3
+	VPADDD        1600(SI), Z16, Z16
+	VPADDD        1728(SI), Z17, Z17
+	VPADDD        1536(SI), Z18, Z18
+	VPADDD        1984(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPRORD        $0x10, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z20, Z20
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPADDD        896(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        768(SI), Z2, Z2
+	VPADDD        64(SI), Z3, Z3
+	VPADDD        1920(SI), Z16, Z16
+	VPADDD        1344(SI), Z17, Z17
+	VPADDD        1792(SI), Z18, Z18
+	VPADDD        1088(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPRORD        $0x08, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z20, Z20
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPADDD        832(SI), Z0, Z0
+	VPADDD        (SI), Z1, Z1
+	VPADDD        128(SI), Z2, Z2
+	VPADDD        256(SI), Z3, Z3
+	VPADDD        1856(SI), Z16, Z16
+	VPADDD        1024(SI), Z17, Z17
+	VPADDD        1152(SI), Z18, Z18
+	VPADDD        1280(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z31, Z31
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPRORD        $0x0c, Z20, Z20
+	VPADDD        192(SI), Z0, Z0
+	VPADDD        640(SI), Z1, Z1
+	VPADDD        384(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
+	VPADDD        1216(SI), Z16, Z16
+	VPADDD        1664(SI), Z17, Z17
+	VPADDD        1408(SI), Z18, Z18
+	VPADDD        1472(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z31, Z31
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPRORD        $0x07, Z20, Z20
+	VPADDD        704(SI), Z0, Z0
+	VPADDD        320(SI), Z1, Z1
+	VPADDD        64(SI), Z2, Z2
+	VPADDD        512(SI), Z3, Z3
+	VPADDD        1728(SI), Z16, Z16
+	VPADDD        1344(SI), Z17, Z17
+	VPADDD        1088(SI), Z18, Z18
+	VPADDD        1536(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPRORD        $0x10, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z20, Z20
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPADDD        960(SI), Z0, Z0
+	VPADDD        (SI), Z1, Z1
+	VPADDD        576(SI), Z2, Z2
+	VPADDD        384(SI), Z3, Z3
+	VPADDD        1984(SI), Z16, Z16
+	VPADDD        1024(SI), Z17, Z17
+	VPADDD        1600(SI), Z18, Z18
+	VPADDD        1408(SI), Z19, Z19
+	VPADDD        Z4, Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z20, Z16, Z16
+	VPADDD        Z21, Z17, Z17
+	VPADDD        Z22, Z18, Z18
+	VPADDD        Z23, Z19, Z19
+	VPXORD        Z0, Z12, Z12
+	VPXORD        Z1, Z13, Z13
+	VPXORD        Z2, Z14, Z14
+	VPXORD        Z3, Z15, Z15
+	VPXORD        Z16, Z28, Z28
+	VPXORD        Z17, Z29, Z29
+	VPXORD        Z18, Z30, Z30
+	VPXORD        Z19, Z31, Z31
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPRORD        $0x08, Z31, Z31
+	VPADDD        Z12, Z8, Z8
+	VPADDD        Z13, Z9, Z9
+	VPADDD        Z14, Z10, Z10
+	VPADDD        Z15, Z11, Z11
+	VPADDD        Z28, Z24, Z24
+	VPADDD        Z29, Z25, Z25
+	VPADDD        Z30, Z26, Z26
+	VPADDD        Z31, Z27, Z27
+	VPXORD        Z8, Z4, Z4
+	VPXORD        Z9, Z5, Z5
+	VPXORD        Z10, Z6, Z6
+	VPXORD        Z11, Z7, Z7
+	VPXORD        Z24, Z20, Z20
+	VPXORD        Z25, Z21, Z21
+	VPXORD        Z26, Z22, Z22
+	VPXORD        Z27, Z23, Z23
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z20, Z20
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPADDD        896(SI), Z0, Z0
+	VPADDD        128(SI), Z1, Z1
+	VPADDD        192(SI), Z2, Z2
+	VPADDD        448(SI), Z3, Z3
+	VPADDD        1920(SI), Z16, Z16
+	VPADDD        1152(SI), Z17, Z17
+	VPADDD        1216(SI), Z18, Z18
+	VPADDD        1472(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x10, Z15, Z15
+	VPRORD        $0x10, Z12, Z12
+	VPRORD        $0x10, Z13, Z13
+	VPRORD        $0x10, Z14, Z14
+	VPRORD        $0x10, Z31, Z31
+	VPRORD        $0x10, Z28, Z28
+	VPRORD        $0x10, Z29, Z29
+	VPRORD        $0x10, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x0c, Z5, Z5
+	VPRORD        $0x0c, Z6, Z6
+	VPRORD        $0x0c, Z7, Z7
+	VPRORD        $0x0c, Z4, Z4
+	VPRORD        $0x0c, Z21, Z21
+	VPRORD        $0x0c, Z22, Z22
+	VPRORD        $0x0c, Z23, Z23
+	VPRORD        $0x0c, Z20, Z20
+	VPADDD        640(SI), Z0, Z0
+	VPADDD        768(SI), Z1, Z1
+	VPADDD        256(SI), Z2, Z2
+	VPADDD        832(SI), Z3, Z3
+	VPADDD        1664(SI), Z16, Z16
+	VPADDD        1792(SI), Z17, Z17
+	VPADDD        1280(SI), Z18, Z18
+	VPADDD        1856(SI), Z19, Z19
+	VPADDD        Z5, Z0, Z0
+	VPADDD        Z6, Z1, Z1
+	VPADDD        Z7, Z2, Z2
+	VPADDD        Z4, Z3, Z3
+	VPADDD        Z21, Z16, Z16
+	VPADDD        Z22, Z17, Z17
+	VPADDD        Z23, Z18, Z18
+	VPADDD        Z20, Z19, Z19
+	VPXORD        Z0, Z15, Z15
+	VPXORD        Z1, Z12, Z12
+	VPXORD        Z2, Z13, Z13
+	VPXORD        Z3, Z14, Z14
+	VPXORD        Z16, Z31, Z31
+	VPXORD        Z17, Z28, Z28
+	VPXORD        Z18, Z29, Z29
+	VPXORD        Z19, Z30, Z30
+	VPRORD        $0x08, Z15, Z15
+	VPRORD        $0x08, Z12, Z12
+	VPRORD        $0x08, Z13, Z13
+	VPRORD        $0x08, Z14, Z14
+	VPRORD        $0x08, Z31, Z31
+	VPRORD        $0x08, Z28, Z28
+	VPRORD        $0x08, Z29, Z29
+	VPRORD        $0x08, Z30, Z30
+	VPADDD        Z15, Z10, Z10
+	VPADDD        Z12, Z11, Z11
+	VPADDD        Z13, Z8, Z8
+	VPADDD        Z14, Z9, Z9
+	VPADDD        Z31, Z26, Z26
+	VPADDD        Z28, Z27, Z27
+	VPADDD        Z29, Z24, Z24
+	VPADDD        Z30, Z25, Z25
+	VPXORD        Z10, Z5, Z5
+	VPXORD        Z11, Z6, Z6
+	VPXORD        Z8, Z7, Z7
+	VPXORD        Z9, Z4, Z4
+	VPXORD        Z26, Z21, Z21
+	VPXORD        Z27, Z22, Z22
+	VPXORD        Z24, Z23, Z23
+	VPXORD        Z25, Z20, Z20
+	VPRORD        $0x07, Z5, Z5
+	VPRORD        $0x07, Z6, Z6
+	VPRORD        $0x07, Z7, Z7
+	VPRORD        $0x07, Z4, Z4
+	VPRORD        $0x07, Z21, Z21
+	VPRORD        $0x07, Z22, Z22
+	VPRORD        $0x07, Z23, Z23
+	VPRORD        $0x07, Z20, Z20
+	VPXORD        Z8, Z0, Z0
+	VPXORD        Z9, Z1, Z1
+	VPXORD        Z10, Z2, Z2
+	VPXORD        Z11, Z3, Z3
+	VPXORD        Z12, Z4, Z4
+	VPXORD        Z13, Z5, Z5
+	VPXORD        Z14, Z6, Z6
+	VPXORD        Z15, Z7, Z7
+	VPXORD        Z24, Z16, Z16
+	VPXORD        Z25, Z17, Z17
+	VPXORD        Z26, Z18, Z18
+	VPXORD        Z27, Z19, Z19
+	VPXORD        Z28, Z20, Z20
+	VPXORD        Z29, Z21, Z21
+	VPXORD        Z30, Z22, Z22
+	VPXORD        Z31, Z23, Z23
+	ADDQ          $0x00000040, BX
+	CMPQ          BX, DX
+	JB            block
+	VPUNPCKLDQ    Z1, Z0, Z8
+	VPUNPCKHDQ    Z1, Z0, Z1
+	VPUNPCKLDQ    Z3, Z2, Z0
+	VPUNPCKHDQ    Z3, Z2, Z3
+	VPUNPCKLDQ    Z5, Z4, Z2
+	VPUNPCKHDQ    Z5, Z4, Z5
+	VPUNPCKLDQ    Z7, Z6, Z4
+	VPUNPCKHDQ    Z7, Z6, Z7
+	VPUNPCKLDQ    Z17, Z16, Z6
+	VPUNPCKHDQ    Z17, Z16, Z17
+	VPUNPCKLDQ    Z19, Z18, Z16
+	VPUNPCKHDQ    Z19, Z18, Z19
+	VPUNPCKLDQ    Z21, Z20, Z18
+	VPUNPCKHDQ    Z21, Z20, Z21
+	VPUNPCKLDQ    Z23, Z22, Z20
+	VPUNPCKHDQ    Z23, Z22, Z23
+	VPUNPCKLQDQ   Z0, Z8, Z22
+	VPUNPCKHQDQ   Z0, Z8, Z0
+	VPUNPCKLQDQ   Z3, Z1, Z8
+	VPUNPCKHQDQ   Z3, Z1, Z3
+	VPUNPCKLQDQ   Z4, Z2, Z1
+	VPUNPCKHQDQ   Z4, Z2, Z4
+	VPUNPCKLQDQ   Z7, Z5, Z2
+	VPUNPCKHQDQ   Z7, Z5, Z7
+	VPUNPCKLQDQ   Z16, Z6, Z5
+	VPUNPCKHQDQ   Z16, Z6, Z16
+	VPUNPCKLQDQ   Z19, Z17, Z6
+	VPUNPCKHQDQ   Z19, Z17, Z19
+	VPUNPCKLQDQ   Z20, Z18, Z17
+	VPUNPCKHQDQ   Z20, Z18, Z20
+	VPUNPCKLQDQ   Z23, Z21, Z18
+	VPUNPCKHQDQ   Z23, Z21, Z23
+	VSHUFI32X4    $0x88, Z1, Z22, Z21
+	VSHUFI32X4    $0xdd, Z1, Z22, Z1
+	VSHUFI32X4    $0x88, Z4, Z0, Z22
+	VSHUFI32X4    $0xdd, Z4, Z0, Z4
+	VSHUFI32X4    $0x88, Z2, Z8, Z0
+	VSHUFI32X4    $0xdd, Z2, Z8, Z2
+	VSHUFI32X4    $0x88, Z7, Z3, Z8
+	VSHUFI32X4    $0xdd, Z7, Z3, Z7
+	VSHUFI32X4    $0x88, Z17, Z5, Z3
+	VSHUFI32X4    $0xdd, Z17, Z5, Z17
+	VSHUFI32X4    $0x88, Z20, Z16, Z5
+	VSHUFI32X4    $0xdd, Z20, Z16, Z20
+	VSHUFI32X4    $0x88, Z18, Z6, Z16
+	VSHUFI32X4    $0xdd, Z18, Z6, Z18
+	VSHUFI32X4    $0x88, Z23, Z19, Z6
+	VSHUFI32X4    $0xdd, Z23, Z19, Z23
+	VSHUFI32X4    $0x88, Z3, Z21, Z19
+	VSHUFI32X4    $0xdd, Z3, Z21, Z3
+	VSHUFI32X4    $0x88, Z5, Z22, Z21
+	VSHUFI32X4    $0xdd, Z5, Z22, Z5
+	VSHUFI32X4    $0x88, Z16, Z0, Z22
+	VSHUFI32X4    $0xdd, Z16, Z0, Z16
+	VSHUFI32X4    $0x88, Z6, Z8, Z0
+	VSHUFI32X4    $0xdd, Z6, Z8, Z6
+	VSHUFI32X4    $0x88, Z17, Z1, Z8
+	VSHUFI32X4    $0xdd, Z17, Z1, Z17
+	VSHUFI32X4    $0x88, Z20, Z4, Z1
+	VSHUFI32X4    $0xdd, Z20, Z4, Z20
+	VSHUFI32X4    $0x88, Z18, Z2, Z4
+	VSHUFI32X4    $0xdd, Z18, Z2, Z18
+	VSHUFI32X4    $0x88, Z23, Z7, Z2
+	VSHUFI32X4    $0xdd, Z23, Z7, Z23
+	MOVQ          out+0(FP), AX
+	VEXTRACTI64X4 $0x00, Z19, (AX)
+	VEXTRACTI64X4 $0x00, Z21, 32(AX)
+	VEXTRACTI64X4 $0x00, Z22, 64(AX)
+	VEXTRACTI64X4 $0x00, Z0, 96(AX)
+	VEXTRACTI64X4 $0x00, Z8, 128(AX)
+	VEXTRACTI64X4 $0x00, Z1, 160(AX)
+	VEXTRACTI64X4 $0x00, Z4, 192(AX)
+	VEXTRACTI64X4 $0x00, Z2, 224(AX)
+	VEXTRACTI64X4 $0x00, Z3, 256(AX)
+	VEXTRACTI64X4 $0x00, Z5, 288(AX)
+	VEXTRACTI64X4 $0x00, Z16, 320(AX)
+	VEXTRACTI64X4 $0x00, Z6, 352(AX)
+	VEXTRACTI64X4 $0x00, Z17, 384(AX)
+	VEXTRACTI64X4 $0x00, Z20, 416(AX)
+	VEXTRACTI64X4 $0x00, Z18, 448(AX)
+	VEXTRACTI64X4 $0x00, Z23, 480(AX)
+	VEXTRACTI64X4 $0x01, Z19, 512(AX)
+	VEXTRACTI64X4 $0x01, Z21, 544(AX)
+	VEXTRACTI64X4 $0x01, Z22, 576(AX)
+	VEXTRACTI64X4 $0x01, Z0, 608(AX)
+	VEXTRACTI64X4 $0x01, Z8, 640(AX)
+	VEXTRACTI64X4 $0x01, Z1, 672(AX)
+	VEXTRACTI64X4 $0x01, Z4, 704(AX)
+	VEXTRACTI64X4 $0x01, Z2, 736(AX)
+	VEXTRACTI64X4 $0x01, Z3, 768(AX)
+	VEXTRACTI64X4 $0x01, Z5, 800(AX)
+	VEXTRACTI64X4 $0x01, Z16, 832(AX)
+	VEXTRACTI64X4 $0x01, Z6, 864(AX)
+	VEXTRACTI64X4 $0x01, Z17, 896(AX)
+	VEXTRACTI64X4 $0x01, Z20, 928(AX)
+	VEXTRACTI64X4 $0x01, Z18, 960(AX)
+	VEXTRACTI64X4 $0x01, Z23, 992(AX)
 	VZEROUPPER
 	RET
 

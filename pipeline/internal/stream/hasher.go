@@ -14,9 +14,11 @@ import (
 )
 
 const (
-	// stepSize is each lane's share of one step. Sixteen of them stay in a 1 MiB L2 cache from
-	// the read to the last digest.
-	stepSize = 32 << 10
+	// stepSize is what the lanes of one step share. It stays in a 1 MiB L2 cache from the read to
+	// the last digest.
+	stepSize = 512 << 10
+	// leastShare fills the lanes of BLAKE3's kernel, and mostShare makes the cost of a read vanish.
+	leastShare, mostShare = stepSize / hashing.MaxLanes, 256 << 10
 	// maxQueued is the most chunks that a file may have waiting.
 	maxQueued = 4
 	// cacheLimit is how long a worker waits for the page cache. Even a read from there can hang,
@@ -26,9 +28,11 @@ const (
 
 // lane is one file's place at a worker.
 type lane struct {
-	ctx      context.Context
-	hasher   *hasher
-	stream   *hashing.Stream
+	ctx    context.Context
+	hasher *hasher
+	stream *hashing.Stream
+	// width is how many such files the kernels take at once.
+	width    int
 	tap      io.Writer
 	progress *atomic.Int64
 	// done gets a token for each task that is finished.
@@ -118,18 +122,19 @@ func (h *hasher) accept(t task) {
 func (h *hasher) step() {
 	// With cores to spare, one file's digests run side by side, on pieces worth a goroutine.
 	alone := len(h.ready) == 1 && h.pool.hashing.Load() < int64(len(h.pool.hashers))
-	size := stepSize
+	count := min(len(h.ready), slices.MaxFunc(h.ready, func(a, b *lane) int { return a.width - b.width }).width)
+	size := min(stepSize/count/leastShare*leastShare, mostShare)
 	if alone {
 		size = chunkSize
 	}
-	h.gather(size)
+	h.gather(h.ready[:count], size)
 	if alone && len(h.chunks[0].Data) > smallSize {
 		h.chunks[0].Stream.WriteParallel(h.chunks[0].Data)
 	} else {
 		h.lanes.Write(h.chunks)
 	}
 
-	for i, l := range h.ready {
+	for i, l := range h.ready[:count] {
 		// The taps come second. The kernels, on sixteen streams at once, hide the wait for
 		// bytes that the read left outside the core's caches; a scan of one stream cannot.
 		t, data := l.tasks[0], h.chunks[i].Data
@@ -140,24 +145,24 @@ func (h *hasher) step() {
 			l.progress.Add(int64(len(data)))
 		}
 		pulling := t.file != nil && len(data) > 0 && l.stream.Size() < t.end
-		if pulling || len(t.data) > 0 {
-			continue
+		if !pulling && len(t.data) == 0 {
+			if t.chunk != nil {
+				h.pool.buffers.put(t.chunk)
+			}
+			l.tasks = slices.Delete(l.tasks, 0, 1)
+			l.done <- struct{}{}
 		}
-		if t.chunk != nil {
-			h.pool.buffers.put(t.chunk)
+		if len(l.tasks) > 0 {
+			h.ready = append(h.ready, l)
 		}
-		if l.tasks = slices.Delete(l.tasks, 0, 1); len(l.tasks) == 0 {
-			h.ready[i] = nil
-		}
-		l.done <- struct{}{}
 	}
-	h.ready = slices.DeleteFunc(h.ready, func(l *lane) bool { return l == nil })
+	h.ready = slices.Delete(h.ready, 0, count)
 }
 
 // gather takes up to size bytes for each lane.
-func (h *hasher) gather(size int) {
+func (h *hasher) gather(lanes []*lane, size int) {
 	h.chunks, h.pulls = h.chunks[:0], h.pulls[:0]
-	for i, l := range h.ready {
+	for i, l := range lanes {
 		t := &l.tasks[0]
 		data := t.data[:min(size, len(t.data))]
 		t.data = t.data[len(data):]
@@ -169,7 +174,7 @@ func (h *hasher) gather(size int) {
 			h.scratch = storage.NewBuffer(chunkSize)
 		}
 		// An odd cache line between the lanes keeps them from all falling into one L1 set.
-		into := h.scratch[i*(stepSize+64):][:min(int64(size), t.end-l.stream.Size())]
+		into := h.scratch[i*(size+64):][:min(int64(size), t.end-l.stream.Size())]
 		h.pulls = append(h.pulls, pull{position: i, file: t.file, offset: l.stream.Size(), data: into})
 	}
 	if len(h.pulls) > 0 {

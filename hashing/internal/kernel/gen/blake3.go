@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 
 	asm "github.com/mmcloughlin/avo/build"
@@ -8,84 +9,99 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// blake3AVX512 writes the compression of sixteen nodes, by section 2.2 of the BLAKE3 specification.
-func blake3AVX512(t tables) {
-	asm.TEXT("blake3AVX512", 0, "func(out *[16][32]byte, counters *[2][16]uint32, lanes *[16]*byte, blocks int, firstFlags, lastFlags, lastLength uint32)")
+// blake3AVX512 writes the compression of one or two groups of sixteen nodes, by section 2.2 of the
+// BLAKE3 specification. Where an instruction takes two cycles, one group leaves the units half idle.
+func blake3AVX512(t tables, groups int) {
+	asm.TEXT(fmt.Sprintf("blake3x%dAVX512", 16*groups), 0,
+		"func(out *[32][32]byte, counters *[2][32]uint32, lanes *[32]*byte, blocks int, firstFlags, lastFlags, lastLength uint32)")
 	asm.Pragma("noescape")
-	f := frame{
-		state:      asm.Load(asm.Param("counters"), asm.GP64()),
-		lanes:      asm.Load(asm.Param("lanes"), asm.GP64()),
-		end:        asm.Load(asm.Param("blocks"), asm.GP64()),
-		offset:     asm.GP64(),
-		blockBytes: 64,
-	}
-	asm.SHLQ(operand.U8(6), f.end)
-	asm.XORQ(f.offset, f.offset)
-	lastOffset := asm.GP64()
-	asm.LEAQ(operand.Mem{Base: f.end, Disp: -f.blockBytes}, lastOffset)
+	f := loadArguments("counters", 64, groups*blockWords+1)
 	flags := asm.Load(asm.Param("firstFlags"), asm.GP32())
 	z := registers(reg.S512, 32)
-	v, m := z[:16], z[16:]
-	for i := range 8 {
-		asm.VPBROADCASTD(t.blake3.Offset(4*i), v[i])
+	states := [][]reg.Register{z[:16], z[16:]}[:groups]
+	// Between blocks only the first half of each state is in use. One more register is borrowed.
+	chaining, free, spilled := slices.Concat(z[:8], z[16:24]), slices.Concat(z[8:16], z[24:]), f.words.Offset(groups*blockWords*rowBytes)
+	for i, r := range chaining {
+		asm.VPBROADCASTD(t.blake3.Offset(4*(i%8)), r)
 	}
 
 	asm.Label("block")
-	for lane, r := range m {
-		block := f.block(lane)
-		asm.VMOVDQU32(block, r)
-		asm.PREFETCHT0(block.Offset(2 * f.blockBytes))
+	asm.VMOVDQA32(z[0], spilled)
+	messages := make([][]operand.Mem, groups)
+	for g := range groups {
+		rows, spare := slices.Clone(free), z[0]
+		for lane, r := range rows {
+			block := f.block(16*g + lane)
+			asm.VMOVDQU32(block, r)
+			asm.PREFETCHT0(block.Offset(f.blockBytes))
+		}
+		transpose(rows, &spare)
+		for i, r := range rows {
+			messages[g] = append(messages[g], f.word(i).Offset(g*blockWords*rowBytes))
+			asm.VMOVDQA32(r, messages[g][i])
+		}
 	}
-	transpose(m, &v[15]) // the state's second half is free between blocks
-	for i := range 4 {
-		asm.VPBROADCASTD(t.blake3.Offset(4*i), v[8+i])
-	}
-	blake3Parameters(f, lastOffset, flags, v[12:])
+	asm.VMOVDQA32(spilled, z[0])
+	blake3Parameters(f, t, flags, states)
 	for range 7 {
-		blake3Round(v, m)
-		m = pick(m, 2, 6, 3, 10, 7, 0, 4, 13, 1, 11, 12, 5, 9, 14, 15, 8)
+		blake3Round(states, messages)
+		for g, m := range messages {
+			messages[g] = pick(m, 2, 6, 3, 10, 7, 0, 4, 13, 1, 11, 12, 5, 9, 14, 15, 8)
+		}
 	}
-	for i := range 8 {
-		asm.VPXORD(v[8+i], v[i], v[i])
+	for i := range 8 * groups {
+		asm.VPXORD(free[i], chaining[i], chaining[i])
 	}
 	f.repeat()
 
-	transpose(v, &m[0])
+	transpose(chaining, &free[0])
 	out := operand.Mem{Base: asm.Load(asm.Param("out"), asm.GP64())}
-	for lane, r := range v {
-		asm.VEXTRACTI64X4(operand.U8(0), r, out.Offset(32*lane))
+	for lane := range 16 * groups {
+		asm.VEXTRACTI64X4(operand.U8(lane/16), chaining[lane%16], out.Offset(32*lane))
 	}
 	finish()
 }
 
-// blake3Parameters sets the counter, the block's length and its flags, which it then clears.
-func blake3Parameters(f frame, lastOffset, flags reg.Register, v []reg.Register) {
-	length := asm.GP32()
+// blake3Parameters fills the second half of each state: constants, the counter, the block's length
+// and its flags, which it then clears.
+func blake3Parameters(f frame, t tables, flags reg.Register, states [][]reg.Register) {
+	length, next := asm.GP32(), asm.GP64()
 	asm.MOVL(operand.U32(f.blockBytes), length)
-	asm.CMPQ(f.offset, lastOffset)
+	asm.LEAQ(operand.Mem{Base: f.offset, Disp: f.blockBytes}, next)
+	asm.CMPQ(next, f.end)
 	asm.JNE(operand.LabelRef("notLast"))
 	asm.Load(asm.Param("lastLength"), length)
 	asm.ORL(asm.Load(asm.Param("lastFlags"), asm.GP32()), flags)
 	asm.Label("notLast")
-	asm.VMOVDQU32(f.row(0), v[0])
-	asm.VMOVDQU32(f.row(1), v[1])
-	asm.VPBROADCASTD(length, v[2])
-	asm.VPBROADCASTD(flags, v[3])
+	for g, v := range states {
+		for i := range 4 {
+			asm.VPBROADCASTD(t.blake3.Offset(4*i), v[8+i])
+		}
+		asm.VMOVDQU32(f.row(g), v[12])
+		asm.VMOVDQU32(f.row(2+g), v[13])
+		asm.VPBROADCASTD(length, v[14])
+		asm.VPBROADCASTD(flags, v[15])
+	}
 	asm.XORL(flags, flags)
 }
 
-// blake3Round mixes the four columns side by side, and then the four diagonals.
-func blake3Round(v, m []reg.Register) {
-	a, b, c, d := v[0:4], v[4:8], v[8:12], v[12:16]
-	for words := range slices.Chunk(m, 8) {
-		for half, rotations := range [2][2]operand.U8{{16, 12}, {8, 7}} {
+// blake3Round mixes all columns side by side, and then all diagonals.
+func blake3Round(states [][]reg.Register, messages [][]operand.Mem) {
+	for diagonal := range 2 {
+		var a, b, c, d []reg.Register
+		for _, v := range states {
 			for i := range 4 {
-				asm.VPADDD(words[2*i+half], a[i], a[i])
+				a, b = append(a, v[i]), append(b, v[4+(i+diagonal)%4])
+				c, d = append(c, v[8+(i+2*diagonal)%4]), append(d, v[12+(i+3*diagonal)%4])
+			}
+		}
+		for half, rotations := range [2][2]operand.U8{{16, 12}, {8, 7}} {
+			for i, r := range a {
+				asm.VPADDD(messages[i/4][8*diagonal+2*(i%4)+half], r, r)
 			}
 			mix(a, b, d, rotations[0])
 			mix(c, d, b, rotations[1])
 		}
-		b, c, d = pick(b, 1, 2, 3, 0), pick(c, 2, 3, 0, 1), pick(d, 3, 0, 1, 2)
 	}
 }
 
@@ -102,7 +118,7 @@ func mix(sum, addend, other []reg.Register, rotation operand.U8) {
 	}
 }
 
-func pick(from []reg.Register, order ...int) (picked []reg.Register) {
+func pick(from []operand.Mem, order ...int) (picked []operand.Mem) {
 	for _, i := range order {
 		picked = append(picked, from[i])
 	}

@@ -30,7 +30,8 @@ func main() {
 	sha2AVX512("sha256AVX512", t, t.sha256, false)
 	sha2AVX512("md5sha256AVX512", t, t.sha256, true)
 	sha2AVX512("sha512AVX512", t, t.sha512, false)
-	blake3AVX512(t)
+	blake3AVX512(t, 1)
+	blake3AVX512(t, 2)
 	md5AVX2(t)
 	sha1AVX2(t)
 	sha2AVX2("sha256AVX2", t.sha256)
@@ -50,18 +51,22 @@ type frame struct {
 func begin(name string, size wordSize) frame {
 	asm.TEXT(name, 0, "func(state *[32][16]uint32, lanes *[16]*byte, blocks int)")
 	asm.Pragma("noescape")
+	return loadArguments("state", blockWords*size.bytes, blockWords)
+}
+
+func loadArguments(state string, blockBytes, scratchRows int) frame {
 	f := frame{
-		state:      asm.Load(asm.Param("state"), asm.GP64()),
+		state:      asm.Load(asm.Param(state), asm.GP64()),
 		lanes:      asm.Load(asm.Param("lanes"), asm.GP64()),
 		end:        asm.Load(asm.Param("blocks"), asm.GP64()),
 		offset:     asm.GP64(),
-		blockBytes: blockWords * size.bytes,
+		blockBytes: blockBytes,
 	}
 	asm.IMUL3Q(operand.U32(f.blockBytes), f.end, f.end)
 	asm.XORQ(f.offset, f.offset)
 
 	aligned := asm.GP64()
-	asm.LEAQ(asm.AllocLocal((blockWords+1)*rowBytes).Offset(rowBytes-1), aligned)
+	asm.LEAQ(asm.AllocLocal((scratchRows+1)*rowBytes).Offset(rowBytes-1), aligned)
 	asm.ANDQ(operand.I8(-rowBytes), aligned)
 	f.words = operand.Mem{Base: aligned}
 	return f
