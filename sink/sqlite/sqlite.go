@@ -69,9 +69,10 @@ func Create(ctx context.Context, path string) (sink.Catalogue, error) {
 }
 
 type database struct {
-	path     string
-	conn     *sql.DB
-	readOnly bool
+	path string
+	// writer is one connection. Each forgets its cached pages when another has written.
+	conn, writer *sql.DB
+	readOnly     bool
 	// unlocked is the file as it was opened, if it is read without SQLite's locks.
 	unlocked fs.FileInfo
 }
@@ -100,6 +101,10 @@ func connect(path string) (*database, error) {
 	if db.conn, err = sql.Open("sqlite", uri.String()); err != nil {
 		return nil, err
 	}
+	if db.writer, err = sql.Open("sqlite", uri.String()); err != nil {
+		return nil, errors.Join(err, db.conn.Close())
+	}
+	db.writer.SetMaxOpenConns(1)
 	db.conn.SetMaxOpenConns(3)
 	db.conn.SetMaxIdleConns(3)
 	return db, nil
@@ -138,7 +143,7 @@ func (db *database) prepare(ctx context.Context) (*store.Store, error) {
 
 func (db *database) Location() string { return db.path }
 
-func (db *database) Close() error { return db.conn.Close() }
+func (db *database) Close() error { return errors.Join(db.writer.Close(), db.conn.Close()) }
 
 func (db *database) Tidy(context.Context, string) {}
 

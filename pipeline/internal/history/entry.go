@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	fastjson "github.com/goccy/go-json"
 	"github.com/google/uuid"
 
 	"github.com/rollcall-archive/rollcall/premis"
@@ -132,7 +133,7 @@ func Details(text string, extension premis.Detail) []premis.EventDetail {
 
 // JSON encodes a value for an event's detail.
 func JSON[T any](e *Entry, value T) json.RawMessage {
-	encoded, err := json.Marshal(value)
+	encoded, err := fastjson.Marshal(value)
 	e.err = cmp.Or(e.err, err)
 	return encoded
 }

@@ -27,8 +27,9 @@ func assignment(id uuid.UUID) premis.Event {
 }
 
 func calculation(digests hashing.Digests) premis.Event {
-	event := premis.Event{Type: premis.MessageDigestCalculation}
-	for a := range (digests.Algorithms() & hashing.All).Each() {
+	recorded := digests.Algorithms() & hashing.All
+	event := premis.Event{Type: premis.MessageDigestCalculation, Details: make([]premis.EventDetail, 0, recorded.Len())}
+	for a := range recorded.Each() {
 		event.Details = append(event.Details, premis.EventDetail{Extension: premis.Detail{
 			ProgrammingLanguage: language, Method: "rollcall/hashing.Lanes.Write", Algorithm: a.Label(), MessageDigest: digests.Get(a)}})
 	}

@@ -131,7 +131,8 @@ func (r *Recorder) write(ctx context.Context) {
 		r.mu.Lock()
 		batch, size := r.pending, r.size
 		if size > 0 {
-			r.pending, r.size = new(sink.Batch), 0
+			// The next batch is likely to be as large, and growing it would copy it several times.
+			r.pending, r.size = &sink.Batch{Events: make([]sink.Event, 0, len(batch.Events)*9/8)}, 0
 		}
 		select {
 		case <-r.full: // that signal was for the batch just taken

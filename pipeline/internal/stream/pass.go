@@ -30,7 +30,8 @@ func (p *pass) hash(ctx context.Context) (hashing.Digests, error) {
 	stream := p.pool.streams.Get().(*hashing.Stream)
 	defer p.pool.streams.Put(stream)
 	stream.Reset(p.Algorithms)
-	p.lane = &lane{ctx: ctx, hasher: p.pool.join(), stream: stream, width: p.pool.config.Engine.Width(p.Algorithms), progress: p.Progress, done: make(chan struct{}, maxQueued)}
+	width := p.pool.config.Engine.Width(p.Algorithms)
+	p.lane = &lane{ctx: ctx, hasher: p.pool.join(p.small != nil, width), stream: stream, width: width, progress: p.Progress, done: make(chan struct{}, maxQueued)}
 	if p.Tap != nil {
 		p.lane.tap = p.Tap(p.info.Size)
 	}

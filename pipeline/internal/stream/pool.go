@@ -83,12 +83,16 @@ func (p *Pool) device(name string) *device {
 	return p.devices[name]
 }
 
-// join returns the worker with the fewest files, so that a few large ones use every core.
-func (p *Pool) join() *hasher {
+// join returns the worker with the fewest files, so that a few large ones use every core. A small
+// file is gone again at once, so those fill one worker's lanes before they go to the next.
+func (p *Pool) join(small bool, width int) *hasher {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	best := p.hashers[0]
 	for _, h := range p.hashers[1:] {
+		if small && best.members.Load() < int64(width) {
+			break
+		}
 		if h.members.Load() < best.members.Load() {
 			best = h
 		}

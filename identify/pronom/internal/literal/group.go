@@ -71,13 +71,17 @@ func passRate(allowed [2 * window]uint16) int64 {
 	return rate + int64(everywhere)<<32
 }
 
-// search reports every occurrence of the group's needles in p.
-func (g *group) search(k Kernel, p []byte, found func(id, at int)) {
+// search reports every occurrence of the group's needles in p. It gives up, and returns false, once
+// the filter has let more than limit positions through.
+func (g *group) search(k Kernel, p []byte, limit int, found func(id, at int)) bool {
 	at := 0
 	for len(p)-at >= int(k)+window-1 {
 		i := k.filter(&g.tables, p[at:])
 		if i < 0 {
-			return
+			return true
+		}
+		if limit--; limit < 0 {
+			return false
 		}
 		g.confirm(p, at+i, found)
 		at += i + 1
@@ -88,10 +92,11 @@ func (g *group) search(k Kernel, p []byte, found func(id, at int)) {
 	for skip := 0; at+skip+window <= len(p); skip++ {
 		i := k.filter(&g.tables, padded[skip:skip+int(k)+window-1])
 		if skip += i; i < 0 || at+skip+window > len(p) {
-			return
+			break
 		}
 		g.confirm(p, at+skip, found)
 	}
+	return true
 }
 
 func (g *group) confirm(p []byte, at int, found func(id, at int)) {

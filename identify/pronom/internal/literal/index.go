@@ -8,9 +8,9 @@ type Index struct {
 	kernel    Kernel
 	needles   []*Needle
 	positions [][]int64
-	groups    []group
+	sieve     Sieve
 	singles   []int // needles that are searched for one by one
-	stale     bool  // groups and singles do not reflect the needles that are still wanted
+	stale     bool  // sieve and singles do not reflect the needles that are still wanted
 	offset    int64
 	// seam holds the last bytes of the stream, and then the first of the next write.
 	seam    [2 * (MaxLen - 1)]byte
@@ -60,8 +60,8 @@ func (x *Index) Write(p []byte) {
 }
 
 func (x *Index) search(p []byte, found func(id, at int)) {
-	for i := range x.groups {
-		x.groups[i].search(x.kernel, p, found)
+	for i := range x.sieve.groups {
+		x.sieve.groups[i].search(x.kernel, p, len(p), found)
 	}
 	for _, id := range x.singles {
 		for at := 0; len(x.positions[id]) < MaxPositions; at++ {
@@ -83,17 +83,14 @@ func (x *Index) note(id int, position int64) {
 }
 
 func (x *Index) regroup() {
-	x.groups, x.singles, x.stale = x.groups[:0], x.singles[:0], false
+	x.sieve.groups, x.singles, x.stale = x.sieve.groups[:0], x.singles[:0], false
 	for id, n := range x.needles {
 		switch {
 		case len(x.positions[id]) == MaxPositions:
-		case x.kernel == Portable || len(n.Text) < window:
-			x.singles = append(x.singles, id)
+		case x.kernel.Sifts(n):
+			x.sieve.Add(id, n)
 		default:
-			if len(x.groups) == 0 || len(x.groups[len(x.groups)-1].members) == groupSize {
-				x.groups = append(x.groups, group{members: make([]member, 0, groupSize)})
-			}
-			x.groups[len(x.groups)-1].add(id, n.Text)
+			x.singles = append(x.singles, id)
 		}
 	}
 }

@@ -8,7 +8,10 @@ import (
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/signature"
 )
 
-const noKey = -1
+const (
+	noKey       = -1
+	manyChoices = 4
+)
 
 type compiled struct {
 	sequences []sequence // cheapest first
@@ -44,8 +47,11 @@ type choice struct {
 	// needle is a literal part of the pattern, at needleAt. Its text is empty if there is none.
 	needle   literal.Needle
 	needleAt int
-	number   int // within the segment
-	keyID    int
+	// next holds the bytes that can follow the pattern in a match. It is set for a key so short
+	// that it occurs often by chance.
+	next   *[256]bool
+	number int // within the segment
+	keyID  int
 }
 
 func compile(s signature.Signature) []sequence {
@@ -72,7 +78,9 @@ func compileSegment(from signature.Segment) segment {
 	keyRarity := 0
 	for i, alternatives := range from.Steps {
 		choices := make([]choice, len(alternatives))
-		s.steps[i] = step{choices, openingBytes(alternatives)}
+		if s.steps[i].choices = choices; len(choices) >= manyChoices {
+			s.steps[i].opening = openingBytes(alternatives)
+		}
 		width := signature.Gap{Min: signature.Unlimited}
 		for j := range choices {
 			c := &choices[j]
@@ -84,6 +92,9 @@ func compileSegment(from signature.Segment) segment {
 		if only := &choices[0]; len(choices) == 1 {
 			if rarity := literal.Rarity(only.needle.Text); rarity > keyRarity {
 				s.key, s.keyAt, keyRarity = only, s.width.Plus(only.Before), rarity
+				if len(only.needle.Text) == 1 && only.After.Max == 0 && i+1 < len(from.Steps) {
+					only.next = openingBytes(from.Steps[i+1])
+				}
 			}
 		}
 		s.width = s.width.Plus(width)
@@ -92,10 +103,6 @@ func compileSegment(from signature.Segment) segment {
 }
 
 func openingBytes(alternatives signature.Step) *[256]bool {
-	const many = 4
-	if len(alternatives) < many {
-		return nil
-	}
 	var opening [256]bool
 	for _, c := range alternatives {
 		if c.Before.Max > 0 || !c.Pattern[0].Literal() {

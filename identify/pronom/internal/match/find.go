@@ -63,7 +63,7 @@ func (s *searcher) firstIn(p []byte, c *choice) int {
 			}
 			at += skip
 		}
-		if c.Pattern.Matches(p[at:]) {
+		if (c.next == nil || at == last || c.next[p[at+int(c.length)]]) && c.Pattern.Matches(p[at:]) {
 			return at
 		}
 	}

@@ -19,8 +19,8 @@ type Set struct {
 	kernel literal.Kernel
 	packed []signature.Packed
 	// Most signatures fix the first byte of the file, and need not be looked at for any other.
-	byFirstByte [256][]int32
-	others      []int32
+	byFirstByte [256]list
+	others      list
 	// Each signature is compiled when a file first passes its gate.
 	compiled []atomic.Pointer[compiled]
 	streams  sync.Pool
@@ -30,29 +30,45 @@ type Set struct {
 	keyIDs map[string]int
 }
 
+// list is some signatures, and their screen, which is built when a small file first needs it.
+type list struct {
+	signatures []int32
+	screen     func() *screen
+}
+
 // NewSet prepares signatures. Hits refer to them by index.
 func NewSet(signatures []signature.Packed, kernel literal.Kernel) *Set {
 	set := &Set{kernel: kernel, packed: signatures, compiled: make([]atomic.Pointer[compiled], len(signatures)), keyIDs: map[string]int{}}
 	for i, s := range signatures {
+		l := &set.others
 		if first, fixed := s.Gate.FirstByte(); fixed {
-			set.byFirstByte[first] = append(set.byFirstByte[first], int32(i))
-		} else {
-			set.others = append(set.others, int32(i))
+			l = &set.byFirstByte[first]
 		}
+		l.signatures = append(l.signatures, int32(i))
+	}
+	prepare := func(l *list) { l.screen = sync.OnceValue(func() *screen { return set.newScreen(l.signatures) }) }
+	prepare(&set.others)
+	for first := range set.byFirstByte {
+		prepare(&set.byFirstByte[first])
 	}
 	return set
 }
 
+// lists returns those whose signatures a file with this head may match.
+func (set *Set) lists(head []byte) [2]*list {
+	return [...]*list{&set.byFirstByte[head[0]], &set.others}
+}
+
 // candidates appends the signatures whose gate a file with this head passes.
-func (set *Set) candidates(list []*compiled, head []byte) []*compiled {
-	for _, indexes := range [...][]int32{set.byFirstByte[head[0]], set.others} {
-		for _, i := range indexes {
+func (set *Set) candidates(passed []*compiled, head []byte) []*compiled {
+	for _, list := range set.lists(head) {
+		for _, i := range list.signatures {
 			if set.packed[i].Gate.Passes(head) {
-				list = append(list, set.signature(int(i)))
+				passed = append(passed, set.signature(int(i)))
 			}
 		}
 	}
-	return list
+	return passed
 }
 
 func (set *Set) signature(i int) *compiled {

@@ -18,8 +18,10 @@ type Stream struct {
 	// kept is the head followed by the tail, or the whole of a file that is no longer than both.
 	kept       []byte
 	candidates []*compiled
-	hits       []Hit
-	hitSpans   []Span
+	// present has a bit for each needle of a screen.
+	present  []uint64
+	hits     []Hit
+	hitSpans []Span
 }
 
 // Hit is a signature that matched, with the places of its segments.
@@ -116,7 +118,7 @@ func (s *Stream) Finish(ctx context.Context, r io.ReaderAt) (hits []Hit, limited
 		return nil, false, nil
 	case size == int64(len(s.kept)):
 		s.source.head = s.kept
-		s.candidates = s.set.candidates(s.candidates, s.kept)
+		s.screenCandidates()
 	default:
 		s.source.tail = s.kept[edgeSize:]
 	}
