@@ -94,6 +94,8 @@ type CopyQuery struct {
 	// WithObject fills Holding.Premis, and AlsoOn names the drives for Holding.Also.
 	WithObject bool
 	AlsoOn     []int64
+	// Lacking leaves out the copies whose object is on one of the AlsoOn drives.
+	Lacking bool
 	// WithArrival fills Holding.Arrival, which is much quicker than the whole object.
 	WithArrival bool
 }

@@ -32,7 +32,7 @@ const (
 	kill
 )
 
-var syncCalls = []uint32{unix.SYS_FSYNC, unix.SYS_FDATASYNC}
+var syncCalls = []uint32{unix.SYS_FSYNC, unix.SYS_FDATASYNC, unix.SYS_SYNCFS}
 
 // notification and answer are the kernel's seccomp_notif and seccomp_notif_resp.
 type (

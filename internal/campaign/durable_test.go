@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // durable is what would outlast a power cut. It promises no more than POSIX: a file's sync
@@ -55,8 +57,11 @@ func (d durable) close() {
 	}
 }
 
-// save does what a sync does.
+// save does what a sync does. One of a whole file system saves only the tree that it was called on.
 func (d durable) save(sync call) error {
+	if sync.number == unix.SYS_SYNCFS {
+		return d.saveTree(sync.path+"/", true)
+	}
 	n, err := d.lookUp(sync.path)
 	if err != nil {
 		return err
@@ -88,10 +93,13 @@ func (d durable) saveNames(folder *inode, path string) error {
 // saveTree saves all the names in a tree and, if asked, the files too.
 func (d durable) saveTree(root string, files bool) error {
 	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || !files && !entry.IsDir() {
-			return err
+		if err == nil && (files || entry.IsDir()) {
+			err = d.save(call{path: path})
 		}
-		return d.save(call{path: path})
+		if errors.Is(err, fs.ErrNotExist) && path != root {
+			return nil // the program's other threads go on
+		}
+		return err
 	})
 }
 

@@ -112,6 +112,9 @@ type Writer interface {
 	Create(path string) Draft
 	// Adopt puts a file that someone else has written, and its name, on the medium.
 	Adopt(path string) error
+	// SharesSyncs reports whether many small drafts that are sealed or named at the same time take
+	// hardly longer than one.
+	SharesSyncs() bool
 	Close() error
 }
 

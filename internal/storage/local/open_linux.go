@@ -12,12 +12,14 @@ import (
 	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
+const withoutLinks = unix.RESOLVE_BENEATH | unix.RESOLVE_NO_SYMLINKS
+
 // open takes one system call where the kernel has openat2. O_NOATIME keeps a read from
 // writing to the drive; only a file's owner may ask for it.
 func (d *disk) open(path string, folder bool) (*os.File, error) {
 	how := unix.OpenHow{
 		Flags:   unix.O_RDONLY | unix.O_CLOEXEC | unix.O_NOCTTY | unix.O_NONBLOCK | unix.O_NOATIME,
-		Resolve: unix.RESOLVE_BENEATH | unix.RESOLVE_NO_SYMLINKS,
+		Resolve: withoutLinks,
 	}
 	if folder {
 		how.Flags |= unix.O_DIRECTORY

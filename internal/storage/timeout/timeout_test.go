@@ -294,3 +294,4 @@ func BenchmarkFile(b *testing.B) {
 }
 
 func (*server) Adopt(string) error { return nil }
+func (*server) SharesSyncs() bool  { return false }

@@ -1,6 +1,7 @@
 package timeout
 
 import (
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -18,6 +19,8 @@ type writer struct {
 	// unsynced counts the bytes of all unsealed drafts, since a sync of one may wait for the rest.
 	unsynced atomic.Int64
 }
+
+func (w *writer) SharesSyncs() bool { return w.inner.SharesSyncs() }
 
 func (w *writer) Close() error {
 	_, err := do(w.volume, staging, func() (struct{}, error) { return struct{}{}, w.inner.Close() })
@@ -47,12 +50,21 @@ type draft struct {
 	unsynced int64
 }
 
-func (d *draft) Write(p []byte) (int, error) {
+// writePiece bounds the spare buffers, and keeps each in the processor's cache until it is written.
+const writePiece = 256 << 10
+
+func (d *draft) Write(p []byte) (written int, err error) {
 	d.count(int64(len(p)))
-	return withSpare(len(p), func(spare []byte) (int, error) {
-		copy(spare, p)
-		return use(&d.handle, d.handle.operation, func() (int, error) { return d.inner.Write(spare) })
-	})
+	for piece := range slices.Chunk(p, writePiece) {
+		n, err := withSpare(len(piece), func(spare []byte) (int, error) {
+			copy(spare, piece)
+			return use(&d.handle, d.handle.operation, func() (int, error) { return d.inner.Write(spare) })
+		})
+		if written += n; err != nil {
+			return written, err
+		}
+	}
+	return written, nil
 }
 
 func (d *draft) count(unsynced int64) {

@@ -54,13 +54,12 @@ func (t *Target) Begin(ctx context.Context, id, supersedes uuid.UUID, sourcePath
 
 func (t *Target) begin(ctx context.Context, from *drives.Drive, id, supersedes uuid.UUID, sourcePath string) (*Copying, error) {
 	c, v := &Copying{target: t, from: from, path: t.pathFor(id, cmp.Or(t.rescanPaths[id], sourcePath))}, t.Drive.Volume
-	other, err := query.CopyAt(ctx, t.catalogue, t.Drive.ID, c.path)
+	there, err := t.occupantOf(ctx, c.path)
 	if err := cmp.Or(err, t.markUnfinished(ctx)); err != nil {
 		return nil, err
 	}
-	info, absent := v.Stat(c.path)
-	if other != nil || absent == nil || supersedes != uuid.Nil || from != t.source || from.Settings.Replaces != uuid.Nil {
-		if c.old, err = t.findOldScan(ctx, id, supersedes, c.path, other == nil && absent == nil); err != nil {
+	if there.recorded != nil || there.hasFile || supersedes != uuid.Nil || from != t.source || from.Settings.Replaces != uuid.Nil {
+		if c.old, err = t.findOldScan(ctx, id, supersedes, c.path, there.recorded == nil && there.hasFile); err != nil {
 			return nil, err
 		}
 	}
@@ -70,13 +69,13 @@ func (t *Target) begin(ctx context.Context, from *drives.Drive, id, supersedes u
 	switch {
 	case t.Drive.IsAway(c.path):
 		c.failure = errors.New("the disk that belongs there is not mounted")
-	case other != nil && c.old == nil:
+	case there.recorded != nil && c.old == nil:
 		c.failure = errors.New("the copy of another file is there (give each delivery a folder of its own, or use --layout uuid)")
-	case c.old != nil || absent != nil:
+	case c.old != nil || !there.hasFile:
 		c.draft = t.writer.Create(c.path)
 	case v.SharesBytes(c.path, from.Volume, sourcePath):
 		c.failure = errors.New("the file there is a hard link to the source, not a copy of it")
-	case info.Linked:
+	case there.file.Linked:
 		var linked string
 		if linked, err = fixity.LinkedTo(ctx, t.run, t.catalogue, t.Drive, sink.Copy{Path: c.path, Object: id}); linked != "" {
 			c.failure = fmt.Errorf("the file there is a hard link to %s, not a further copy", linked)
@@ -120,15 +119,34 @@ func (c *Copying) Finish(ctx context.Context, slot *stream.Slot, source stream.O
 		} else if c.failure == nil {
 			c.failure = c.target.writer.Adopt(c.path)
 		}
-	} else if c.made, c.failure = sealAndReadBack(ctx, slot, v, c.draft, source); c.failure == nil {
-		if c.failure = c.draft.Publish(); errors.Is(c.failure, fs.ErrExist) {
-			c.failure = errNameTaken
-		}
+	} else {
+		c.failure = c.publish(ctx, slot, source)
 	}
 	if c.failure != nil {
 		return ctx.Err()
 	}
 	return nil
+}
+
+// loneSync is how many bytes a sync counts as where it is not shared. That keeps so few waiting
+// that a slow disk gets to the last within the time limit.
+const loneSync = 32 << 20
+
+// publish lets other files be read while this one waits for the disk.
+func (c *Copying) publish(ctx context.Context, slot *stream.Slot, source stream.Outcome) (err error) {
+	waiting := source.Info.Size
+	if !c.target.writer.SharesSyncs() {
+		waiting = max(waiting, loneSync)
+	}
+	slot.StepAside(waiting)
+	if c.made, err = sealAndReadBack(ctx, slot, c.target.Drive.Volume, c.draft, source); err != nil {
+		return err
+	}
+	slot.StepAside(waiting)
+	if err = c.draft.Publish(); errors.Is(err, fs.ErrExist) {
+		return errNameTaken
+	}
+	return err
 }
 
 func sealAndReadBack(ctx context.Context, slot *stream.Slot, v storage.Volume, draft storage.Draft, source stream.Outcome) (stream.Outcome, error) {

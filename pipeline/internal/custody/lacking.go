@@ -113,7 +113,7 @@ func (t *Target) Settle(ctx context.Context, asked walk.Filter) error {
 	if complete, err := t.fetchRescans(ctx, asked); !complete || !t.marked && !t.wasUnfinished {
 		return err
 	}
-	for h, err := range t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.source.ID, AlsoOn: []int64{t.Drive.ID}}) {
+	for h, err := range t.catalogue.Copies(ctx, sink.CopyQuery{Drive: t.source.ID, AlsoOn: []int64{t.Drive.ID}, Lacking: true}) {
 		if err != nil || !h.Also && h.SupersededBy == uuid.Nil && !walk.Excludes(asked, h.Path) {
 			return err
 		}

@@ -66,6 +66,7 @@ type Target struct {
 	// rescanPaths has the source's path for each re-scan that is fetched from another drive, where
 	// it may have been renamed, or be named after an id.
 	rescanPaths map[uuid.UUID]string
+	newFolders  newFolders
 }
 
 // OpenTarget finds or adds the destination's drive, and locks it. The caller must close it.

@@ -35,8 +35,7 @@ func (g *Group) Go(device string, work func(*Slot) error) error {
 		return err
 	}
 	run := func() error {
-		defer g.pool.slots.Release(1)
-		defer slot.yield()
+		defer slot.release()
 		return work(slot)
 	}
 	select {

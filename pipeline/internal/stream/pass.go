@@ -58,7 +58,7 @@ func (p *pass) hash(ctx context.Context) (hashing.Digests, error) {
 
 // mayUseCache reports whether bytes in the page cache can skip the device's queue.
 func (p *pass) mayUseCache() bool {
-	return p.Mode == storage.Cached && p.Tee == nil && p.pool.limiter == nil
+	return p.Mode == storage.Cached && p.pool.limiter == nil
 }
 
 func (p *pass) readSmall(ctx context.Context) error {
@@ -72,6 +72,7 @@ func (p *pass) readSmall(ctx context.Context) error {
 		}
 	}
 	p.yield()
+	p.tee(data)
 	p.lane.submit(task{data: data})
 	return nil
 }
@@ -81,7 +82,7 @@ func (p *pass) readLarge(ctx context.Context) error {
 	// The last byte is the one to ask for: the first are often cached by a file manager or by
 	// the read-ahead of the file before. The first is asked first, since a miss starts a read.
 	var probe [1]byte
-	if p.mayUseCache() && p.file.ReadCached(probe[:], 0) == 1 && p.file.ReadCached(probe[:], p.info.Size-1) == 1 {
+	if p.Tee == nil && p.mayUseCache() && p.file.ReadCached(probe[:], 0) == 1 && p.file.ReadCached(probe[:], p.info.Size-1) == 1 {
 		p.yield()
 		p.lane.submit(task{file: timeout.Unlimited(p.file), end: p.info.Size})
 		p.lane.wait(0)
@@ -104,6 +105,7 @@ func (p *pass) readLarge(ctx context.Context) error {
 			}
 			return err
 		}
+		p.tee(data)
 		p.lane.submit(task{data: data, chunk: chunk})
 		offset += int64(len(data))
 	}
@@ -154,10 +156,14 @@ func (p *pass) read(ctx context.Context, data []byte, offset int64) error {
 		return fmt.Errorf("reading at byte %d: %w", offset+int64(n), storage.Cause(err))
 	case n < len(data):
 		return fmt.Errorf("the data ends at byte %d of %d", offset+int64(n), p.info.Size)
-	case p.Tee != nil:
-		_, _ = p.Tee.Write(data) // it keeps its own errors
 	}
 	return nil
+}
+
+func (p *pass) tee(data []byte) {
+	if p.Tee != nil {
+		_, _ = p.Tee.Write(data) // it keeps its own errors
+	}
 }
 
 func (p *pass) pace(ctx context.Context, n int) error {

@@ -25,15 +25,21 @@ type Config struct {
 	Rate int64
 }
 
+// Files that have stepped aside may hold this many bytes, and be this many.
+const (
+	backlog   = 1 << 30
+	mostAside = 256
+)
+
 // Pool is the hash workers, and the readers of every device.
 type Pool struct {
-	config  Config
-	slots   *semaphore.Weighted
-	limiter *rate.Limiter
-	buffers *buffers
-	streams sync.Pool
-	hashers []*hasher
-	working sync.WaitGroup
+	config         Config
+	slots, backlog *semaphore.Weighted
+	limiter        *rate.Limiter
+	buffers        *buffers
+	streams        sync.Pool
+	hashers        []*hasher
+	working        sync.WaitGroup
 	// hashing counts the files that have a lane.
 	hashing atomic.Int64
 
@@ -47,6 +53,7 @@ func NewPool(config Config) *Pool {
 	p := &Pool{
 		config:  config,
 		slots:   semaphore.NewWeighted(int64(lanes)),
+		backlog: semaphore.NewWeighted(backlog),
 		buffers: newBuffers(lanes + 2*hashing.MaxLanes),
 		streams: sync.Pool{New: func() any { return config.Engine.NewStream(0) }},
 		devices: map[string]*device{},

@@ -19,6 +19,9 @@ type Slot struct {
 	pool *Pool
 	// turn is the device at which the slot holds a turn, if any.
 	turn *device
+	// aside is what the slot holds of the pool's backlog, and free is set while another file may use its lane.
+	aside int64
+	free  bool
 }
 
 // Request is one pass over one file.
@@ -63,9 +66,36 @@ func (s *Slot) yield() {
 	}
 }
 
+// StepAside lets another file use the slot's lane until the next Read, while this one waits for so
+// many bytes to be synced. If the backlog is full the lane stays taken, which holds new files back.
+func (s *Slot) StepAside(bytes int64) {
+	if bytes = max(bytes, backlog/mostAside); s.aside == 0 && s.pool.backlog.TryAcquire(bytes) {
+		s.aside = bytes
+	}
+	if s.aside > 0 && !s.free {
+		s.yield()
+		s.pool.slots.Release(1)
+		s.free = true
+	}
+}
+
+func (s *Slot) release() {
+	s.yield()
+	s.pool.backlog.Release(s.aside)
+	if !s.free {
+		s.pool.slots.Release(1)
+	}
+}
+
 // Read makes one pass. The first uses the turn that came with the slot; later ones wait for
 // one at their volume's device. A file that did not hold still gives ErrUnstable, and no digest.
 func (s *Slot) Read(ctx context.Context, r Request) (Outcome, error) {
+	if s.free {
+		if err := s.pool.slots.Acquire(ctx, 1); err != nil {
+			return Outcome{}, err
+		}
+		s.free = false
+	}
 	if s.turn == nil {
 		if err := s.take(ctx, s.pool.device(r.Volume.Device())); err != nil {
 			return Outcome{}, err

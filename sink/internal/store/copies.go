@@ -50,6 +50,9 @@ func (s *Store) holdings(ctx context.Context, q sink.CopyQuery, where, order str
 		also = `EXISTS (SELECT 1 FROM copies a WHERE a.object_id = c.object_id AND a.sort_key IS NOT NULL
 			AND 0 + a.drive_id IN ` + addAll(&args, q.AlsoOn) + `)`
 	}
+	if q.Lacking {
+		where += ` AND NOT ` + also
+	}
 	sql := `SELECT ` + copyColumns + `, ` + also + `, o.parent, o.sequence, coalesce(o.validity, ''), o.failed, ` + successor + `, ` + document + `
 		FROM (SELECT * FROM copies c WHERE ` + where + ` ORDER BY ` + order + ` LIMIT ` + strconv.Itoa(limit) + `) c
 		LEFT JOIN objects o ON o.id = c.object_id ORDER BY ` + order

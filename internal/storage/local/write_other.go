@@ -1,0 +1,14 @@
+//go:build !linux
+
+package local
+
+import (
+	"errors"
+	"os"
+)
+
+func (*disk) newSharedSync() *sharedSync { return nil }
+
+func writeBehind(*os.File) {}
+
+func (*draft) renameAtOnce() error { return errors.ErrUnsupported }
