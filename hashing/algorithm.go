@@ -56,7 +56,14 @@ func ParseAlgorithm(name string) (Algorithm, error) {
 			return a, nil
 		}
 	}
-	return 0, fmt.Errorf("unknown algorithm %q: choose from %s", name, All)
+	return 0, unknownAlgorithm(name)
+}
+
+// unknownAlgorithm is worded only on demand: the extension of every file on a drive is tried as a name.
+type unknownAlgorithm string
+
+func (name unknownAlgorithm) Error() string {
+	return fmt.Sprintf("unknown algorithm %q: choose from %s", string(name), All)
 }
 
 // Set is a set of algorithms.

@@ -31,7 +31,13 @@ var migrations embed.FS
 // With a write-ahead log, readers never wait for a run; FULL makes a commit survive a power
 // cut. Large pages hold a whole object, and mean fewer writes.
 const settings = "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=page_size(16384)" +
-	"&_pragma=synchronous(FULL)&_pragma=cache_size(-8192)"
+	"&_pragma=synchronous(FULL)&" + readerCache
+
+// A writer mostly appends, and is quicker with few pages, which stay in the processor's cache.
+const (
+	readerCache = "_pragma=cache_size(-8192)"
+	writerCache = "_pragma=cache_size(-2048)"
+)
 
 var schema = store.Schema{
 	Dialect: goose.DialectSQLite3, Migrations: migrations,
@@ -101,6 +107,7 @@ func connect(path string) (*database, error) {
 	if db.conn, err = sql.Open("sqlite", uri.String()); err != nil {
 		return nil, err
 	}
+	uri.RawQuery = strings.Replace(uri.RawQuery, readerCache, writerCache, 1)
 	if db.writer, err = sql.Open("sqlite", uri.String()); err != nil {
 		return nil, errors.Join(err, db.conn.Close())
 	}

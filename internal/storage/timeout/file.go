@@ -26,6 +26,15 @@ func ReadInto(f storage.File, p []byte, off int64) (int, error) {
 	return n, err
 }
 
+// ReadCachedInto is the same for f.ReadCached.
+func ReadCachedInto(f storage.File, p []byte, off int64) (int, error) {
+	limited, is := f.(*file)
+	if !is {
+		return f.ReadCached(p, off), nil
+	}
+	return use(&limited.handle, limited.handle.operation, func() (int, error) { return limited.File.ReadCached(p, off), nil })
+}
+
 // Unlimited returns a file without its limit, for a caller that puts one limit on many reads.
 func Unlimited(f storage.File) storage.File {
 	if limited, is := f.(*file); is {
@@ -44,7 +53,7 @@ func (f *file) ReadAt(p []byte, off int64) (int, error) {
 // ReadCached has a limit too: a file system may ask its server whether the cache is still good.
 func (f *file) ReadCached(p []byte, off int64) int {
 	n, _ := withSpare(len(p), func(spare []byte) (int, error) { // the next call reports the error
-		n, err := use(&f.handle, f.handle.operation, func() (int, error) { return f.File.ReadCached(spare, off), nil })
+		n, err := ReadCachedInto(f, spare, off)
 		return copy(p, spare[:n]), err
 	})
 	return n

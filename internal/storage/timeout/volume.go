@@ -79,11 +79,45 @@ func (v *volume) SharesBytes(path string, other storage.Volume, otherPath string
 }
 
 func (v *volume) Open(path string, mode storage.Mode) (storage.File, error) {
-	inner, err := do(v, operation{path: path}, func() (storage.File, error) { return v.Volume.Open(path, mode) })
+	return v.open(path, func() (storage.File, error) { return v.Volume.Open(path, mode) })
+}
+
+func (v *volume) open(path string, open func() (storage.File, error)) (storage.File, error) {
+	inner, err := do(v, operation{path: path}, open)
 	if err != nil {
 		return nil, err
 	}
 	return &file{File: inner, handle: handle{volume: v, operation: operation{path: path}}}, nil
+}
+
+// OpenAndStat makes both calls under one limit, which costs half as much.
+func OpenAndStat(v storage.Volume, path string, mode storage.Mode) (storage.File, storage.Info, error) {
+	limited, is := v.(*volume)
+	if !is {
+		return openAndStat(v, path, mode)
+	}
+	var info storage.Info
+	f, err := limited.open(path, func() (f storage.File, err error) {
+		f, info, err = openAndStat(limited.Volume, path, mode)
+		return f, err
+	})
+	if err != nil {
+		return nil, storage.Info{}, err // an abandoned call may yet write to info
+	}
+	return f, info, nil
+}
+
+func openAndStat(v storage.Volume, path string, mode storage.Mode) (storage.File, storage.Info, error) {
+	f, err := v.Open(path, mode)
+	if err != nil {
+		return nil, storage.Info{}, err
+	}
+	info, err := f.Stat()
+	if err != nil {
+		_ = f.Close() // it was not even read
+		return nil, info, err
+	}
+	return f, info, nil
 }
 
 func (v *volume) Writer() (storage.Writer, error) {

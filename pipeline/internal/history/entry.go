@@ -3,7 +3,9 @@ package history
 
 import (
 	"cmp"
+	"encoding/binary"
 	"encoding/json"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -19,7 +21,18 @@ import (
 func Now() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }
 
 // NewID follows the time, so that the catalogue's indexes grow at one end.
-func NewID() uuid.UUID { return uuid.Must(uuid.NewV7()) }
+func NewID() uuid.UUID { return uuid.Must(uuid.NewV7FromReader(randomBytes{})) }
+
+// randomBytes reads the runtime's ChaCha8 generator, which the system has seeded. Asking the system
+// for each id would take longer than making the id.
+type randomBytes struct{}
+
+func (randomBytes) Read(p []byte) (int, error) {
+	for rest := p; len(rest) > 0; {
+		rest = rest[copy(rest, binary.LittleEndian.AppendUint64(make([]byte, 0, 8), rand.Uint64())):]
+	}
+	return len(p), nil
+}
 
 // TimeOf returns the time by which a date is ordered, or zero if it cannot be read.
 func TimeOf(date string) time.Time {

@@ -131,8 +131,7 @@ func (r *Recorder) write(ctx context.Context) {
 		r.mu.Lock()
 		batch, size := r.pending, r.size
 		if size > 0 {
-			// The next batch is likely to be as large, and growing it would copy it several times.
-			r.pending, r.size = &sink.Batch{Events: make([]sink.Event, 0, len(batch.Events)*9/8)}, 0
+			r.pending, r.size = &sink.Batch{Objects: roomFor(batch.Objects), Events: roomFor(batch.Events), Copies: roomFor(batch.Copies)}, 0
 		}
 		select {
 		case <-r.full: // that signal was for the batch just taken
@@ -153,6 +152,9 @@ func (r *Recorder) write(ctx context.Context) {
 		}
 	}
 }
+
+// roomFor expects the next batch to be as large as the last. Growing it would copy it several times.
+func roomFor[T any](last []T) []T { return make([]T, 0, len(last)*9/8) }
 
 // commit takes a worker's place if the batch is full, which shows that the catalogue sets the
 // pace. Files would otherwise take every core in bursts, while the database waited its turn.

@@ -19,6 +19,7 @@ const (
 	stepSize = 512 << 10
 	// leastShare fills the lanes of BLAKE3's kernel, and mostShare makes the cost of a read vanish.
 	leastShare, mostShare = stepSize / hashing.MaxLanes, 256 << 10
+	cacheLine             = 64
 	// maxQueued is the most chunks that a file may have waiting.
 	maxQueued = 4
 	// cacheLimit is how long a worker waits for the page cache. Even a read from there can hang,
@@ -105,9 +106,13 @@ func (h *hasher) run() {
 		}
 		// Go preempts only every 10 ms. Until then a file whose read has returned could not start
 		// its next, and small files could not fill the lanes.
-		runtime.Gosched()
-		for range len(h.inbox) {
-			h.accept(<-h.inbox)
+		for more := true; more; {
+			runtime.Gosched()
+			more = len(h.inbox) > 0
+			for range len(h.inbox) {
+				h.accept(<-h.inbox)
+			}
+			more = more && len(h.ready) < h.ready[0].width
 		}
 		h.step()
 	}
@@ -125,7 +130,7 @@ func (h *hasher) step() {
 	count := min(len(h.ready), slices.MaxFunc(h.ready, func(a, b *lane) int { return a.width - b.width }).width)
 	size := min(stepSize/count/leastShare*leastShare, mostShare)
 	if alone {
-		size = chunkSize
+		size = stepSize
 	}
 	h.gather(h.ready[:count], size)
 	if alone && len(h.chunks[0].Data) > smallSize {
@@ -171,10 +176,10 @@ func (h *hasher) gather(lanes []*lane, size int) {
 			continue
 		}
 		if h.scratch == nil {
-			h.scratch = storage.NewBuffer(chunkSize)
+			h.scratch = storage.NewBuffer(stepSize + hashing.MaxLanes*cacheLine)
 		}
 		// An odd cache line between the lanes keeps them from all falling into one L1 set.
-		into := h.scratch[i*(size+64):][:min(int64(size), t.end-l.stream.Size())]
+		into := h.scratch[i*(size+cacheLine):][:min(int64(size), t.end-l.stream.Size())]
 		h.pulls = append(h.pulls, pull{position: i, file: t.file, offset: l.stream.Size(), data: into})
 	}
 	if len(h.pulls) > 0 {

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -22,36 +23,30 @@ type pass struct {
 	lane   *lane
 	// small is the buffer of a file that is read in one go.
 	small []byte
-	// chunkLost is set if a read into a chunk was abandoned.
-	chunkLost bool
+	// bufferLost is set if a read into that or a chunk was abandoned.
+	bufferLost bool
 }
 
-func (p *pass) hash(ctx context.Context) (hashing.Digests, error) {
+func (p *pass) run(ctx context.Context) (hashing.Digests, error) {
 	stream := p.pool.streams.Get().(*hashing.Stream)
 	defer p.pool.streams.Put(stream)
 	stream.Reset(p.Algorithms)
-	width := p.pool.config.Engine.Width(p.Algorithms)
-	p.lane = &lane{ctx: ctx, hasher: p.pool.join(p.small != nil, width), stream: stream, width: width, progress: p.Progress, done: make(chan struct{}, maxQueued)}
+	var tap io.Writer
 	if p.Tap != nil {
-		p.lane.tap = p.Tap(p.info.Size)
+		tap = p.Tap(p.info.Size)
 	}
+	width := p.pool.config.Engine.Width(p.Algorithms)
+	p.lane = &lane{ctx: ctx, stream: stream, width: width, progress: p.Progress, done: make(chan struct{}, maxQueued)}
 
-	var err error
+	read := p.runLarge
 	if p.small != nil {
-		err = p.readSmall(ctx)
-	} else {
-		err = p.readLarge(ctx)
+		read = p.runSmall
 	}
-	p.yield()
-	p.lane.wait(0)
-	p.lane.hasher.members.Add(-1)
-	p.pool.hashing.Add(-1)
-
-	if err == nil && stream.Size() != p.info.Size {
-		err = fmt.Errorf("hashed %d of %d bytes", stream.Size(), p.info.Size)
-	}
-	if err != nil {
+	if err := read(ctx, tap); err != nil {
 		return hashing.Digests{}, err
+	}
+	if stream.Size() != p.info.Size {
+		return hashing.Digests{}, fmt.Errorf("hashed %d of %d bytes", stream.Size(), p.info.Size)
 	}
 	return stream.Sum(), nil
 }
@@ -61,20 +56,56 @@ func (p *pass) mayUseCache() bool {
 	return p.Mode == storage.Cached && p.pool.limiter == nil
 }
 
-func (p *pass) readSmall(ctx context.Context) error {
+// runSmall hashes last, so that all else finds the bytes in the cache of the core that read them.
+func (p *pass) runSmall(ctx context.Context, tap io.Writer) error {
 	data := p.small[:p.info.Size]
-	if len(data) == 0 {
-		return nil
+	cached := 0
+	if len(data) > 0 && p.mayUseCache() {
+		var err error
+		if cached, err = timeout.ReadCachedInto(p.file, data, 0); err != nil {
+			p.bufferLost = true
+			return fmt.Errorf("reading at byte 0: %w", err)
+		}
 	}
-	if !p.mayUseCache() || p.file.ReadCached(data, 0) < len(data) {
+	if cached < len(data) {
 		if err := p.read(ctx, data, 0); err != nil {
 			return err
 		}
 	}
 	p.yield()
+	if tap != nil {
+		_, _ = tap.Write(data) // a tap keeps its own errors
+	}
 	p.tee(data)
+	if p.Then != nil {
+		if err := p.Then(bytes.NewReader(data), p.info.Size); err != nil {
+			return err
+		}
+	}
+	p.pool.join(p.lane, true)
 	p.lane.submit(task{data: data})
+	p.pool.leave(p.lane)
 	return nil
+}
+
+func (p *pass) runLarge(ctx context.Context, tap io.Writer) error {
+	p.lane.tap = tap
+	p.pool.join(p.lane, false)
+	err := p.readLarge(ctx)
+	p.yield()
+	p.pool.leave(p.lane)
+	if err != nil || p.Then == nil {
+		return err
+	}
+	// Parsers get a handle of their own where this one takes only aligned reads.
+	whole := p.file
+	if p.file.Bypass() == storage.Direct {
+		if whole, err = p.Volume.Open(p.Path, storage.Cached); err != nil {
+			return err
+		}
+		defer whole.Close()
+	}
+	return p.Then(whole, p.info.Size)
 }
 
 func (p *pass) readLarge(ctx context.Context) error {
@@ -98,7 +129,7 @@ func (p *pass) readLarge(ctx context.Context) error {
 		}
 		data := chunk[:min(chunkSize, p.info.Size-offset)]
 		if err := p.read(ctx, data, offset); err != nil {
-			if p.chunkLost {
+			if p.bufferLost {
 				p.pool.buffers.replace()
 			} else {
 				p.pool.buffers.put(chunk)
@@ -143,12 +174,8 @@ func (p *pass) read(ctx context.Context, data []byte, offset int64) error {
 	var n int
 	var err error
 	p.device.timed(func() int {
-		if p.small != nil {
-			n, err = p.file.ReadAt(into, offset)
-		} else {
-			n, err = timeout.ReadInto(p.file, into, offset)
-			p.chunkLost = timeout.Abandoned(err)
-		}
+		n, err = timeout.ReadInto(p.file, into, offset)
+		p.bufferLost = timeout.Abandoned(err)
 		return n
 	})
 	switch {
@@ -183,17 +210,4 @@ func (p *pass) pace(ctx context.Context, n int) error {
 		reservation.Cancel()
 		return ctx.Err()
 	}
-}
-
-// then gives parsers a handle of their own where this one takes only aligned reads.
-func (p *pass) then(whole io.ReaderAt) error {
-	if p.small == nil && p.file.Bypass() == storage.Direct {
-		cached, err := p.Volume.Open(p.Path, storage.Cached)
-		if err != nil {
-			return err
-		}
-		defer cached.Close()
-		whole = cached
-	}
-	return p.Then(whole, p.info.Size)
 }

@@ -25,6 +25,9 @@ type Config struct {
 	Rate int64
 }
 
+// spareChunks let some files read ahead while every lane has a chunk.
+const spareChunks = 8
+
 // Files that have stepped aside may hold this many bytes, and be this many.
 const (
 	backlog   = 1 << 30
@@ -54,7 +57,7 @@ func NewPool(config Config) *Pool {
 		config:  config,
 		slots:   semaphore.NewWeighted(int64(lanes)),
 		backlog: semaphore.NewWeighted(backlog),
-		buffers: newBuffers(lanes + 2*hashing.MaxLanes),
+		buffers: newBuffers(lanes + spareChunks),
 		streams: sync.Pool{New: func() any { return config.Engine.NewStream(0) }},
 		devices: map[string]*device{},
 	}
@@ -90,14 +93,14 @@ func (p *Pool) device(name string) *device {
 	return p.devices[name]
 }
 
-// join returns the worker with the fewest files, so that a few large ones use every core. A small
+// join gives a lane to the worker with the fewest files, so that a few large ones use every core. A small
 // file is gone again at once, so those fill one worker's lanes before they go to the next.
-func (p *Pool) join(small bool, width int) *hasher {
+func (p *Pool) join(l *lane, small bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	best := p.hashers[0]
 	for _, h := range p.hashers[1:] {
-		if small && best.members.Load() < int64(width) {
+		if small && best.members.Load() < int64(l.width) {
 			break
 		}
 		if h.members.Load() < best.members.Load() {
@@ -106,5 +109,12 @@ func (p *Pool) join(small bool, width int) *hasher {
 	}
 	best.members.Add(1)
 	p.hashing.Add(1)
-	return best
+	l.hasher = best
+}
+
+// leave waits for the lane's tasks.
+func (p *Pool) leave(l *lane) {
+	l.wait(0)
+	l.hasher.members.Add(-1)
+	p.hashing.Add(-1)
 }

@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/rollcall-archive/rollcall/hashing"
 	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/internal/storage/timeout"
 )
 
 // ErrUnstable is the error for a file that changed while it was read.
@@ -32,14 +32,14 @@ type Request struct {
 	Algorithms hashing.Set
 	// Progress, if set, counts the bytes as they are hashed.
 	Progress *atomic.Int64
-	// Tap, if set, returns a writer that sees every byte while it is hot in the hash worker's
+	// Tap, if set, returns a writer that sees every byte while it is hot in the processor's
 	// cache. That writer must not block or fail.
 	Tap func(size int64) io.Writer
 	// Tee, if set, gets every byte in the file's own goroutine. It keeps its own errors.
 	Tee io.Writer
 	// Send, if set, returns a further such writer, for one that must know the size first.
 	Send func(size int64) io.Writer
-	// Then, if set, runs after the pass while the file is still open.
+	// Then, if set, runs once all is read, while the file is still open.
 	Then func(r io.ReaderAt, size int64) error
 }
 
@@ -104,29 +104,26 @@ func (s *Slot) Read(ctx context.Context, r Request) (Outcome, error) {
 	defer s.yield()
 	p := pass{Slot: s, Request: r, device: s.turn}
 	var err error
-	if p.file, err = r.Volume.Open(r.Path, r.Mode); err != nil {
+	if p.file, p.info, err = timeout.OpenAndStat(r.Volume, r.Path, r.Mode); err != nil {
 		return Outcome{}, err
 	}
 	defer p.file.Close()
-	if p.info, err = p.file.Stat(); err != nil {
-		return Outcome{}, err
-	}
 
 	if r.Send != nil && r.Tee != nil {
 		p.Tee = io.MultiWriter(r.Send(p.info.Size), r.Tee)
 	} else if r.Send != nil {
 		p.Tee = r.Send(p.info.Size)
 	}
-	var whole io.ReaderAt = p.file
 	if p.info.Size <= smallSize {
 		small := s.pool.buffers.small.Get().(*[smallSize]byte)
-		defer s.pool.buffers.small.Put(small)
-		p.small, whole = small[:], bytes.NewReader(small[:p.info.Size])
+		defer func() {
+			if !p.bufferLost {
+				s.pool.buffers.small.Put(small)
+			}
+		}()
+		p.small = small[:]
 	}
-	digests, err := p.hash(ctx)
-	if err == nil && r.Then != nil {
-		err = p.then(whole)
-	}
+	digests, err := p.run(ctx)
 	if ctx.Err() != nil && err != nil {
 		return Outcome{}, ctx.Err()
 	}

@@ -37,7 +37,7 @@ func newPool(t *testing.T, workers int) (*Pool, storage.Volume) {
 func TestDigestTapAndTeeSeeEveryByteAtEveryBufferEdge(t *testing.T) {
 	pool, v := newPool(t, 2)
 	group, ctx := pool.Group(t.Context())
-	for _, edge := range []int{1, stepSize, smallSize, chunkSize, (maxQueued + 1) * chunkSize} {
+	for _, edge := range []int{1, leastShare, mostShare, smallSize, chunkSize, (maxQueued + 1) * chunkSize} {
 		for size := edge - 1; size <= edge+1; size++ {
 			name, data := fmt.Sprint(size), seeded.Bytes(uint64(size), size)
 			must(t, os.WriteFile(filepath.Join(v.Root(), name), data, 0o666))

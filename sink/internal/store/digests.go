@@ -18,7 +18,7 @@ import (
 const startDigits = 8
 
 func digestStart(digest string) string {
-	return fmt.Sprintf("%.*s", startDigits, strings.ToLower(digest))
+	return strings.ToLower(fmt.Sprintf("%.*s", startDigits, digest))
 }
 
 func digestStarts(fixity gjson.Result) string {

@@ -37,7 +37,7 @@ type segment struct {
 type step struct {
 	choices []choice
 	// opening holds the bytes that the step can start with. It is nil unless there are many
-	// choices, all of which start with a literal and without a gap.
+	// choices, all of which start without a gap, and with a literal or a test of one byte.
 	opening *[256]bool
 }
 
@@ -105,10 +105,16 @@ func compileSegment(from signature.Segment) segment {
 func openingBytes(alternatives signature.Step) *[256]bool {
 	var opening [256]bool
 	for _, c := range alternatives {
-		if c.Before.Max > 0 || !c.Pattern[0].Literal() {
+		switch first := c.Pattern[:1]; {
+		case c.Before.Max == 0 && first[0].Literal():
+			opening[first[0].A[0]] = true
+		case c.Before.Max == 0 && first.Len() == 1:
+			for b := range opening {
+				opening[b] = opening[b] || first.Matches([]byte{byte(b)})
+			}
+		default:
 			return nil
 		}
-		opening[c.Pattern[0].A[0]] = true
 	}
 	return &opening
 }

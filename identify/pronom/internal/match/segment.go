@@ -52,7 +52,7 @@ func (s *searcher) step(n int, starts interval) bool {
 	}
 	for i := range choices {
 		c := &choices[i]
-		if known && c.Pattern[0].A[0] != s.source.head[starts.lo] {
+		if known && c.Pattern[0].Literal() && c.Pattern[0].A[0] != s.source.head[starts.lo] {
 			continue
 		}
 		places := interval{starts.lo + c.Before.Min, min(starts.hi+c.Before.Max, s.ends.hi-c.length)}
