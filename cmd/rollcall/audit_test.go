@@ -86,19 +86,19 @@ func TestAuditFindsADamagedSQLiteFile(t *testing.T) {
 	db := filepath.Join(t.TempDir(), "catalogue.db")
 	p := newProgram(t, db)
 	p.run(exitGood, "ingest", lettersDrive(t))
-	var page int
-	_, err := fmt.Sscan(column(t, "sqlite", db, "SELECT (rootpage - 1) * 16384 FROM sqlite_schema WHERE name = 'copies_due'")[0], &page)
+	var page, size int
+	_, err := fmt.Sscan(column(t, "sqlite", db, "SELECT ((rootpage - 1) * page_size) || ' ' || page_size FROM sqlite_schema, pragma_page_size WHERE name = 'copies_due'")[0], &page, &size)
 	check(t, err)
 	data, err := os.ReadFile(db)
 	check(t, err)
-	data[page+bytes.LastIndex(data[page:page+16384], []byte("ok"))] = 'n'
+	data[page+bytes.LastIndex(data[page:page+size], []byte("ok"))] = 'n'
 	check(t, os.WriteFile(db, data, 0o666))
 	p.audits(exitDamage, "index .*copies_due.*REINDEX")
 	tamper(t, db, "REINDEX")
 	p.audits(exitGood)
 	column(t, "sqlite", db, "DROP TRIGGER events_stay")
 	p.audits(exitDamage, "schema .*CREATE TRIGGER events_stay .* END;$")
-	check(t, os.Truncate(db, 5*16384))
+	check(t, os.Truncate(db, 5*int64(size)))
 	p.audits(exitDamage, "database .*restore")
 }
 

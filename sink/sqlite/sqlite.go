@@ -30,13 +30,14 @@ var migrations embed.FS
 
 // With a write-ahead log, readers never wait for a run; FULL makes a commit survive a power
 // cut. Large pages hold a whole object, and mean fewer writes.
-const settings = "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=page_size(16384)" +
+const settings = "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=page_size(32768)" +
 	"&_pragma=synchronous(FULL)&" + readerCache
 
-// A writer mostly appends, and is quicker with few pages, which stay in the processor's cache.
+// A writer mostly appends, and is quicker with few pages, which stay in the processor's cache. Its log
+// is emptied at 16 MiB.
 const (
 	readerCache = "_pragma=cache_size(-8192)"
-	writerCache = "_pragma=cache_size(-2048)"
+	writerCache = "_pragma=cache_size(-3072)&_pragma=wal_autocheckpoint(500)"
 )
 
 var schema = store.Schema{

@@ -14,6 +14,7 @@ func main() {
 	flag.IntVar(&drive.Frames, "frames", 12, "frames on each roll")
 	flag.IntVar(&drive.Width, "width", 3982, "width in pixels")
 	flag.IntVar(&drive.Height, "height", 5223, "height in pixels")
+	flag.IntVar(&drive.FilmBits, "film", 0, "write pictures like film, of 1 or 8 `bits`, and not noise")
 	rot := flag.Bool("rot", false, "flip one bit of the file at PATH instead")
 	flag.Parse()
 	if flag.NArg() != 1 {

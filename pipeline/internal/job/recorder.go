@@ -142,7 +142,7 @@ func (r *Recorder) write(ctx context.Context) {
 		if size == 0 {
 			continue
 		}
-		if err := r.commit(ctx, batch, size); err != nil {
+		if err := r.store.Commit(ctx, &r.row, batch); err != nil {
 			r.mu.Lock()
 			r.err = err
 			r.mu.Unlock()
@@ -155,19 +155,6 @@ func (r *Recorder) write(ctx context.Context) {
 
 // roomFor expects the next batch to be as large as the last. Growing it would copy it several times.
 func roomFor[T any](last []T) []T { return make([]T, 0, len(last)*9/8) }
-
-// commit takes a worker's place if the batch is full, which shows that the catalogue sets the
-// pace. Files would otherwise take every core in bursts, while the database waited its turn.
-func (r *Recorder) commit(ctx context.Context, batch *sink.Batch, size int) error {
-	if size >= batchBytes && r.run.Workers() > 1 {
-		briefly, cancel := context.WithTimeout(ctx, 10*time.Millisecond)
-		defer cancel()
-		if r.run.CPU.Acquire(briefly, 1) == nil {
-			defer r.run.CPU.Release(1)
-		}
-	}
-	return r.store.Commit(ctx, &r.row, batch)
-}
 
 // Close commits what is left and ends the run. Its own error comes before the job's, which
 // may be a mere consequence.
