@@ -63,3 +63,25 @@ func (r *bitReader) fill() {
 func (r *bitReader) overrun() bool { return r.left < 0 }
 
 func (r *bitReader) remainingBytes() int64 { return r.in.Remaining() + int64(max(r.left, 0)/8) }
+
+// lend hands the state to a tight loop, which keeps it in registers and refills it from data, eight
+// bytes at a time. If there are fewer, the loop must leave the work to the reader's own methods.
+func (r *bitReader) lend() (bits uint64, left uint, data []byte) {
+	if r.left >= 0 && r.left < 64 {
+		data = r.in.Buffered()
+	}
+	return r.bits, uint(r.left), data
+}
+
+// refill tops up to at least 56 bits, from the eight bytes at data[used:].
+func refill(bits uint64, left uint, data []byte, used int) (uint64, uint, int) {
+	return bits | binary.BigEndian.Uint64(data[used:])>>(left&63), left | 56, used + int(63-left)>>3
+}
+
+// takeBack leaves whole bytes that were not needed with the cursor.
+func (r *bitReader) takeBack(bits uint64, left uint, used int) {
+	spare := max(0, min(int(left)/8, used))
+	r.left = int(left) - 8*spare
+	r.bits = bits &^ (^uint64(0) >> max(r.left, 0))
+	_ = r.in.Skip(int64(used - spare)) // they are at hand
+}

@@ -3,7 +3,6 @@ package codec
 import (
 	"bufio"
 	"errors"
-	"hash/adler32"
 	"io"
 	"sync"
 
@@ -21,7 +20,7 @@ type inflater struct {
 
 var inflaters = sync.Pool{New: func() any {
 	z := new(inflater)
-	z.in = bufio.NewReader(&z.source)
+	z.in = bufio.NewReaderSize(&z.source, 32<<10)
 	z.flate = flate.NewReader(z.in)
 	return z
 }}
@@ -67,11 +66,11 @@ func (z *inflater) decode(out *Output) error {
 		return Faultf(Corrupt, "it does not begin with a zlib header")
 	}
 	err := z.flate.(flate.Resetter).Reset(z.in, nil)
-	sum := adler32.New()
+	sum := newAdler()
 	for err == nil {
 		var n int
 		n, err = z.flate.Read(z.decoded[:])
-		sum.Write(z.decoded[:n])
+		sum.add(z.decoded[:n])
 		out.Blank.Show(z.decoded[:n])
 		if out.Inspect != nil {
 			if err := out.Inspect(z.decoded[:n]); err != nil {
@@ -91,7 +90,7 @@ func (z *inflater) decode(out *Output) error {
 		return out.short()
 	case !ok && (out.got == out.Want || out.got == out.Full):
 		return Faultf(Untidy, "its checksum is missing")
-	case !ok || stored != sum.Sum32():
+	case !ok || stored != sum.sum():
 		return Faultf(Corrupt, "its checksum is wrong")
 	}
 	return out.ended()

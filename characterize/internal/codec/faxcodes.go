@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"iter"
 	"strconv"
 	"strings"
 	"sync"
@@ -59,13 +60,24 @@ var runTables = sync.OnceValue(func() *[2]runTable {
 			if i > 63 {
 				run = (i - 63) * 64
 			}
-			code, _ := strconv.ParseUint(word, 2, 16) // the words above are all binary
-			spare := longestCode - len(word)
-			for tail := range uint64(1) << spare {
-				entry := &tables[colour][code<<spare|tail]
+			for bits := range eachStartingWith(word, longestCode) {
+				entry := &tables[colour][bits]
 				entry.run, entry.width = uint16(run), uint16(len(word))
 			}
 		}
 	}
 	return tables
 })
+
+// eachStartingWith yields every number of some length, in bits, that begins with a code word.
+func eachStartingWith(word string, length int) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		code, _ := strconv.ParseUint(word, 2, 16) // our words are all binary
+		spare := length - len(word)
+		for tail := range uint64(1) << spare {
+			if !yield(code<<spare | tail) {
+				return
+			}
+		}
+	}
+}

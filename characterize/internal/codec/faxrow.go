@@ -45,25 +45,24 @@ func (f *Fax) change(column int32) error {
 	return nil
 }
 
+// The code words of the modes that are not vertical.
+const (
+	horizontal = 0b001
+	pass       = 0b0001
+)
+
 // rowOfModes decodes a row against the one above it. The names a0, a1 and b1 are T.4's.
 func (f *Fax) rowOfModes() (err error) {
 	b1 := 0 // an index into f.above
 	for a0 := int32(-1); int64(a0) < f.Width && err == nil; {
-		for b1 > 0 && f.above[b1-1] > a0 {
-			b1--
-		}
-		for f.above[b1] <= a0 {
-			b1++
-		}
-		b1 += (b1 ^ len(f.row)) & 1
-
+		b1 = findB1(f.above, b1, a0, len(f.row))
 		switch next := f.in.peek(7); {
-		case next>>4 == 0b001: // horizontal
+		case next>>4 == horizontal:
 			f.in.skip(3)
 			if a0, err = f.run(max(a0, 0)); err == nil {
 				a0, err = f.run(a0)
 			}
-		case next>>3 == 0b0001: // pass
+		case next>>3 == pass:
 			f.in.skip(4)
 			a0 = f.above[b1+1]
 		case next == 1:
@@ -71,7 +70,8 @@ func (f *Fax) rowOfModes() (err error) {
 		case next == 0:
 			return errBadCode
 		default:
-			a1 := f.above[b1] + f.verticalShift(next)
+			f.in.skip(int(verticals[next].width))
+			a1 := f.above[b1] + int32(verticals[next].shift)
 			if a1 < max(a0, 0) {
 				return errRowLength
 			}
@@ -81,20 +81,29 @@ func (f *Fax) rowOfModes() (err error) {
 	return err
 }
 
-// verticalShift consumes the vertical mode that seven bits begin with. Its last bit is the direction.
-func (f *Fax) verticalShift(next int) int32 {
-	shift, width := int32(3), 7
-	switch {
-	case next>>6 == 1:
-		shift, width = 0, 1
-	case next>>5 == 1:
-		shift, width = 1, 3
-	case next>>2 == 1:
-		shift, width = 2, 6
+// findB1 returns the first change above that lies right of a0 and is of the colour that comes after so
+// many changes. It searches from near.
+func findB1(above []int32, near int, a0 int32, changes int) int {
+	b1 := near + (near^changes)&1
+	for b1 > 1 && above[b1-2] > a0 {
+		b1 -= 2
 	}
-	f.in.skip(width)
-	if next>>(7-width)&1 == 0 {
-		return -shift
+	for above[b1] <= a0 {
+		b1 += 2
 	}
-	return shift
+	return b1
 }
+
+
+// verticals has the vertical mode that seven bits begin with, by T.4's table 4. A width of 0 means none.
+var verticals = func() (table [1 << 7]struct {
+	shift int8
+	width uint8
+}) {
+	for i, word := range []string{"0000010", "000010", "010", "1", "011", "000011", "0000011"} {
+		for bits := range eachStartingWith(word, 7) {
+			table[bits].shift, table[bits].width = int8(i-3), uint8(len(word))
+		}
+	}
+	return table
+}()

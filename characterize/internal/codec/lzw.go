@@ -22,9 +22,11 @@ const (
 // not read the codes of early libtiff, and spell out strings whose length is all we need.
 type lzwDecoder struct {
 	table [lzwEntries]struct {
-		prefix, length uint16
-		first, last    byte
+		prefix      uint16
+		first, last byte
 	}
+	// lengths is longer than the table, so that a mask can stand in for a check of bounds.
+	lengths  [1 << (lzwMaxBits + 1)]uint16
 	spelled  [lzwEntries]byte
 	next     int // the first free entry
 	previous int // -1 after a clear code
@@ -37,7 +39,7 @@ type lzwDecoder struct {
 var lzwDecoders = sync.Pool{New: func() any {
 	d := new(lzwDecoder)
 	for i := range lzwClear {
-		d.table[i].length, d.table[i].first, d.table[i].last = 1, byte(i), byte(i)
+		d.lengths[i], d.table[i].first, d.table[i].last = 1, byte(i), byte(i)
 	}
 	return d
 }}
@@ -121,6 +123,11 @@ func (d *lzwDecoder) code() int {
 
 func (d *lzwDecoder) decode(out *Output, until int64) error {
 	for out.got < until {
+		if !d.old && d.previous >= 0 && !out.Blank.Watching() {
+			if out.got += d.countPlain(until - out.got); out.got >= until {
+				break
+			}
+		}
 		code := d.code()
 		switch {
 		case d.in.overrun():
@@ -136,13 +143,13 @@ func (d *lzwDecoder) decode(out *Output, until int64) error {
 			return Faultf(Corrupt, "after %d bytes its code table overflows", out.got)
 		}
 		if d.previous >= 0 {
-			entry, previous := &d.table[d.next], &d.table[d.previous]
-			entry.prefix, entry.length, entry.first = uint16(d.previous), previous.length+1, previous.first
+			entry := &d.table[d.next]
+			entry.prefix, entry.first, d.lengths[d.next] = uint16(d.previous), d.table[d.previous].first, d.lengths[d.previous]+1
 			entry.last = d.table[code].first
 			d.next++
 		}
 		d.previous = code
-		out.got += int64(d.table[code].length)
+		out.got += int64(d.lengths[code])
 		if out.Blank.Watching() {
 			out.Blank.Show(d.spell(code))
 		}
@@ -150,8 +157,41 @@ func (d *lzwDecoder) decode(out *Output, until int64) error {
 	return nil
 }
 
+// countPlain takes codes of one width for as long as they are plain strings and bytes are wanted,
+// and returns how many bytes they stand for. It keeps only the lengths of new strings.
+func (d *lzwDecoder) countPlain(wanted int64) (got int64) {
+	const mask = uint(len(d.lengths) - 1)
+	width := uint(min(bits.Len(uint(d.next+1)), lzwMaxBits))
+	next, end, previous := uint(d.next), uint(1)<<width-1, uint(d.previous)
+	if width == lzwMaxBits {
+		end = lzwEntries
+	}
+	length := d.lengths[previous]
+	held, left, data := d.in.lend()
+	used := 0
+	for next < end && got < wanted {
+		if left < width || data == nil {
+			if used+8 > len(data) {
+				break
+			}
+			held, left, used = refill(held, left, data, used)
+		}
+		code := uint(held >> ((64 - width) & 63))
+		if code > next || code&^1 == lzwClear {
+			break
+		}
+		held, left = held<<(width&63), left-width
+		d.lengths[next&mask] = length + 1
+		previous, length = code, d.lengths[code&mask]
+		next, got = next+1, got+int64(length)
+	}
+	d.in.takeBack(held, left, used)
+	d.next, d.previous = int(next), int(previous)
+	return got
+}
+
 func (d *lzwDecoder) spell(code int) []byte {
-	text := d.spelled[:d.table[code].length]
+	text := d.spelled[:d.lengths[code]]
 	for i := len(text) - 1; i >= 0; i-- {
 		text[i], code = d.table[code].last, int(d.table[code].prefix)
 	}

@@ -72,6 +72,9 @@ func (c *Cursor) Peek(n int) ([]byte, error) {
 	return c.unread, nil
 }
 
+// Buffered returns the next bytes that need no read, without moving.
+func (c *Cursor) Buffered() []byte { return c.unread }
+
 // Take returns the next n bytes, at most MaxTake. They are valid until the next call.
 func (c *Cursor) Take(n int) ([]byte, error) {
 	data, err := c.Peek(n)

@@ -3,8 +3,6 @@ package tiff
 import (
 	"cmp"
 	"fmt"
-	"io"
-	"math/bits"
 
 	"github.com/rollcall-archive/rollcall/characterize/internal/codec"
 	"github.com/rollcall-archive/rollcall/characterize/internal/jpeg"
@@ -23,7 +21,7 @@ type decoder struct {
 	predictor int64
 	lowFirst  bool
 
-	source bitOrderReader
+	source segmentReader
 	in     *probe.Cursor
 	fax    codec.Fax
 	jpeg   *jpeg.Decoder
@@ -34,7 +32,7 @@ type decoder struct {
 }
 
 func (r *reader) newDecoder(p *page, unsized, all bool) *decoder {
-	d := &decoder{r: r, page: *p, unsized: unsized, all: all, source: bitOrderReader{src: r.src.ReaderAt}}
+	d := &decoder{r: r, page: *p, unsized: unsized, all: all, source: segmentReader{src: r.src.ReaderAt, size: r.src.Size}}
 	d.in = probe.NewCursor(&d.source, 0, 0)
 	d.lowFirst = r.value(tag.FillOrder, 1) == 2
 	d.fax = codec.Fax{Scheme: codec.Huffman, Width: p.segmentWidth}
@@ -57,7 +55,10 @@ func (r *reader) newDecoder(p *page, unsized, all bool) *decoder {
 	return d
 }
 
-func (d *decoder) close() { d.in.Close() }
+func (d *decoder) close() {
+	d.in.Close()
+	d.source.close()
+}
 
 // decode judges one segment. Suspect says that zeros touch it.
 func (d *decoder) decode(s segment, suspect bool) error {
@@ -184,20 +185,4 @@ func (d *decoder) readJPEGTables(s *segment) error {
 		}
 	}
 	return nil
-}
-
-// bitOrderReader can reverse the bits of every byte, as FillOrder 2 asks.
-type bitOrderReader struct {
-	src      io.ReaderAt
-	reversed bool
-}
-
-func (b *bitOrderReader) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := b.src.ReadAt(p, offset)
-	if b.reversed {
-		for i := range p[:n] {
-			p[i] = bits.Reverse8(p[i])
-		}
-	}
-	return n, err
 }
