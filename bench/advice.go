@@ -11,7 +11,8 @@ import (
 
 // Advice is what follows from the measurements.
 type Advice struct {
-	// Sweep and Ingest name what limits each: "storage", "opening files", "hashing" or "catalogue".
+	// Sweep and Ingest name what limits each: "storage", "opening files", "hashing", "catalogue",
+	// "processor" or "unknown".
 	Sweep  string `json:"sweepBottleneck"`
 	Ingest string `json:"ingestBottleneck"`
 	// Readers is the fewest that reach the storage's speed.
@@ -28,6 +29,8 @@ const (
 	byOpening   = "opening files"
 	byHashing   = "hashing"
 	byCatalogue = "catalogue"
+	byProcessor = "processor"
+	byUnknown   = "unknown"
 )
 
 // stage is one part of a job, and how long it alone would take over the job's sample.
@@ -37,14 +40,14 @@ type stage struct {
 }
 
 // stages run side by side, so the slowest sets the pace.
-func (m *Measured) stages(job Job, recordRate Spread, workers int) []stage {
+func (m *Measured) stages(job Job, recordRate Spread, kernel string, workers int) []stage {
 	files, bytes := float64(job.Files), float64(job.Bytes)
 	reading := stage{byStorage, bytes / m.Storage.best().Rate.Median}
 	if alone := bytes / m.Storage.ByReaders[0].Rate.Median; files*m.Storage.OpenSeconds.Median > alone/2 {
 		reading.name = byOpening
 	}
 	stages := []stage{reading, {byCatalogue, files / recordRate.Median}}
-	if rate := m.hashRate(job.Digests); rate > 0 {
+	if rate := m.hashRate(job.Digests, kernel); rate > 0 {
 		stages = append(stages, stage{byHashing, bytes / rate / float64(workers)})
 	}
 	return stages
@@ -59,27 +62,39 @@ const (
 	fairShare = 0.8
 	// unexplained is the share below which the slowest stage cannot be the only limit.
 	unexplained = 0.5
+	// saturated is the share of the time from which cores count as busy throughout.
+	saturated = 0.7
 	// diskCache is more than a disk or its controller keeps for itself.
 	diskCache = 512e6
 	// unsteady is a range, as a share of the median, beyond which runs disagree.
 	unsteady = 0.3
 )
 
-func advise(m *Measured, workers, readers int) Advice {
-	limit := slowest(m.stages(m.Sweep, m.Catalogue.CheckRate, workers))
+// bottleneck holds the slowest stage against the time that a job took. Where that stage leaves much of
+// the time unexplained, it is not what limits the job.
+func bottleneck(limit stage, job Job, seconds float64) string {
+	switch reached := limit.seconds / seconds; {
+	case job.Busy >= saturated && (reached < unexplained || limit.reads() && reached < fairShare):
+		return byProcessor
+	case reached < unexplained:
+		return byUnknown
+	}
+	return limit.name
+}
+
+func (s stage) reads() bool { return s.name == byStorage || s.name == byOpening }
+
+func advise(m *Measured, kernel string, workers, readers int) Advice {
+	worked := func(job Job) float64 { return max(job.Seconds.Median-m.Startup.Seconds.Median, job.Seconds.Median/10) }
+	sweep := slowest(m.stages(m.Sweep, m.Catalogue.CheckRate, kernel, workers))
+	ingest := slowest(m.stages(m.Ingest, m.Catalogue.FileRate, kernel, workers))
 	a := Advice{
-		Sweep: limit.name, Ingest: slowest(m.stages(m.Ingest, m.Catalogue.FileRate, workers)).name,
+		Sweep: bottleneck(sweep, m.Sweep, worked(m.Sweep)), Ingest: bottleneck(ingest, m.Ingest, worked(m.Ingest)),
 		Readers: m.Storage.enough().Readers, Cautions: cautions(m),
 	}
-	reached := limit.seconds / max(limit.seconds, m.Sweep.Seconds.Median-m.Startup.Seconds.Median)
-	reading := limit.name == byStorage || limit.name == byOpening
 	// A sweep with a fixed number of readers says nothing of how the default would do.
-	if readers != 0 || reading && reached < fairShare {
+	if readers != 0 || sweep.reads() && a.Sweep != byProcessor && sweep.seconds/worked(m.Sweep) < fairShare {
 		a.Settings = "--readers " + strconv.Itoa(a.Readers)
-	}
-	if reached < unexplained {
-		a.Cautions = append(a.Cautions, fmt.Sprintf("The sweep reached only %.0f%% of what its slowest part allows, "+
-			"so something else limits it too: most often the processor, which all parts share.", 100*reached))
 	}
 	return a
 }

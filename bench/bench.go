@@ -99,7 +99,7 @@ func Run(ctx context.Context, path string, options Options) (_ *Result, err erro
 	}
 	m := &s.result.Measured
 	m.Files.Unreadable, m.Files.FirstError = s.faults.summary()
-	s.result.Advice = advise(m, s.workers(), s.Readers)
+	s.result.Advice = advise(m, s.result.Machine.Kernel, s.workers(), s.Readers)
 	s.result.Projected = project(m, options.Demand)
 	return s.result, nil
 }

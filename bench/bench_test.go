@@ -66,10 +66,10 @@ func TestRun(t *testing.T) {
 		must(t, err)
 		m, size := &r.Measured, int64(len(sampledrive.TIFF(200, 100, "")))
 		if m.Files != (Files{Count: 6, Bytes: 6 * size, Complete: true}) || m.Sweep.Bytes != 6*size || m.Ingest.Files != 6 ||
-			m.Heads.Bytes != 6*4096 || m.Startup.Bytes != 4096 || m.Sweep.Seconds.Runs != 2 || m.Sweep.Digests != "blake3" {
+			m.Heads.Bytes != 6*4096 || m.Startup.Bytes != 4096 || m.Sweep.Seconds.Runs != 2 || m.Sweep.Digests != "blake3" || m.Ingest.Busy <= 0 {
 			t.Errorf("%+v", m)
 		}
-		if len(m.Hashes) != 2*len(hashing.Paths())+4 || !strings.HasSuffix(t.Name(), m.Catalogue.Kind) || r.Incomplete() {
+		if len(m.Hashes) != 5*len(hashing.Paths())+1 || !strings.HasSuffix(t.Name(), m.Catalogue.Kind) || r.Incomplete() {
 			t.Errorf("hashes %+v, catalogue %+v", m.Hashes, m.Catalogue)
 		}
 		// A record is some kilobytes of JSON, and a check five integers.

@@ -100,7 +100,7 @@ func unlike(a, b *Result) (cautions []string) {
 	differ("machines", a.Machine.String(), b.Machine.String())
 	differ("catalogues", a.Measured.Catalogue.Kind, b.Measured.Catalogue.Kind)
 	differ("digests", a.Measured.Ingest.Digests, b.Measured.Ingest.Digests)
-	if ratio := a.meanFile() / b.meanFile(); ratio > 2 || ratio < 0.5 {
+	if times := a.meanFile() / b.meanFile(); times > 2 || times < 0.5 {
 		differ("mean file sizes", size(a.meanFile()), size(b.meanFile()))
 	}
 	for i, r := range []*Result{a, b} {
@@ -137,7 +137,7 @@ func (c *Comparison) layOut() *page.Page {
 	sweep := c.Rows[0]
 	p := &page.Page{Title: "Storage comparison", Subtitle: "A: " + c.A + " · B: " + c.B,
 		Verdict: "The runs show no clear difference in the speed of a sweep.",
-		Detail:  fmt.Sprintf("A sweep checks %s on A and %s on B.", rate(sweep.A.Median), rate(sweep.B.Median)),
+		Detail:  fmt.Sprintf("A sweep checks %s on A and %s on B.", sweep.A.roughly(rate), sweep.B.roughly(rate)),
 		Footer:  "Measured figures are medians; ± and the black lines show how far single runs lay from them."}
 	if sweep.Clear {
 		p.Verdict = fmt.Sprintf("%s (%s) sweeps %.2f times as fast.", sweep.verdict(), map[string]string{"A": c.A, "B": c.B}[sweep.verdict()], max(sweep.Speedup, 1/sweep.Speedup))
@@ -154,7 +154,7 @@ func (c *Comparison) layOut() *page.Page {
 		table := page.NewTable(page.Words("Figure"), page.Number("A"), page.Number("B"), page.Number("B's speed"), page.Term("Faster"))
 		for _, d := range c.Rows {
 			if format := formats[d.Unit]; d.Kind == kind {
-				table.Add(page.Plain, d.Name, format(d.A.Median)+d.A.margin(), format(d.B.Median)+d.B.margin(), fmt.Sprintf("%.2f×", d.Speedup), d.verdict())
+				table.Add(page.Plain, d.Name, d.A.withMargin(format), d.B.withMargin(format), ratio(d.Speedup, d.A, d.B), d.verdict())
 			}
 		}
 		p.Sections = append(p.Sections, page.Section{Title: "Side by side", Tag: kind, Table: table})
@@ -170,7 +170,7 @@ func (c *Comparison) readerSection() page.Section {
 	for i, r := range c.results {
 		series := page.Series{Name: "AB"[i:i+1] + ": " + r.Label}
 		for _, read := range r.Measured.Storage.ByReaders {
-			if at := slices.Index(readerCounts, read.Readers); at >= 0 {
+			if at := slices.Index(readerCounts, read.Readers); at >= 0 && !read.Rate.noisy() {
 				series.Points = append(series.Points, page.Point{X: float64(at), Y: read.Rate.Median, Low: read.Rate.Min, High: read.Rate.Max})
 			}
 		}
@@ -181,8 +181,10 @@ func (c *Comparison) readerSection() page.Section {
 
 func (c *Comparison) jobSection() page.Section {
 	a, b := &c.results[0].Measured, &c.results[1].Measured
-	return page.Section{Title: "Sweeping and plain reading", Tag: measured, Half: true, Bars: []page.Bar{
-		a.Sweep.byteRate().bar("Sweep, A", page.Plain), b.Sweep.byteRate().bar("Sweep, B", page.Plain),
-		a.Storage.best().Rate.bar("Reading, A", page.Plain), b.Storage.best().Rate.bar("Reading, B", page.Plain),
-	}}
+	s := page.Section{Title: "Sweeping and plain reading", Tag: measured, Half: true}
+	a.Sweep.byteRate().addBar(&s, "Sweep, A", page.Plain)
+	b.Sweep.byteRate().addBar(&s, "Sweep, B", page.Plain)
+	a.Storage.best().Rate.addBar(&s, "Reading, A", page.Plain)
+	b.Storage.best().Rate.addBar(&s, "Reading, B", page.Plain)
+	return s
 }

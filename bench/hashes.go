@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"time"
@@ -19,13 +20,10 @@ const (
 type hashTrial struct {
 	engine  *hashing.Engine
 	digests hashing.Set
-	// kernel is empty for an algorithm that has none of ours.
-	kernel string
-	rates  []float64
+	rates   []float64
 }
 
-// hashTrials has the algorithms with vector kernels on every path, the others once, and
-// last the digests of an ingest together.
+// hashTrials has each algorithm on every path, and last the digests of an ingest together.
 func (s *session) hashTrials() ([]hashTrial, error) {
 	chosen, err := hashing.NewEngine(s.Kernel)
 	if err != nil {
@@ -34,20 +32,16 @@ func (s *session) hashTrials() ([]hashTrial, error) {
 	s.result.Machine.Kernel = chosen.Path()
 	var trials []hashTrial
 	for algorithm := range hashing.All.Each() {
-		if algorithm != hashing.MD5 && algorithm != hashing.SHA256 {
-			trials = append(trials, hashTrial{engine: chosen, digests: hashing.SetOf(algorithm)})
-			continue
-		}
 		for _, path := range hashing.Paths() {
 			engine, err := hashing.NewEngine(path)
 			if err != nil {
 				return nil, err
 			}
-			trials = append(trials, hashTrial{engine: engine, digests: hashing.SetOf(algorithm), kernel: path})
+			trials = append(trials, hashTrial{engine: engine, digests: hashing.SetOf(algorithm)})
 		}
 	}
 	if s.Algorithms.Len() > 1 {
-		trials = append(trials, hashTrial{engine: chosen, digests: s.Algorithms, kernel: chosen.Path()})
+		trials = append(trials, hashTrial{engine: chosen, digests: s.Algorithms})
 	}
 	return trials, nil
 }
@@ -66,7 +60,7 @@ func (s *session) measureHashes(ctx context.Context, limit time.Duration) error 
 		return nil
 	})
 	for _, t := range trials {
-		s.result.Measured.Hashes = append(s.result.Measured.Hashes, Hash{t.digests.String(), t.kernel, spreadOf(t.rates)})
+		s.result.Measured.Hashes = append(s.result.Measured.Hashes, Hash{t.digests.String(), t.engine.Path(), spreadOf(t.rates)})
 	}
 	return err
 }
@@ -74,7 +68,7 @@ func (s *session) measureHashes(ctx context.Context, limit time.Duration) error 
 func (t *hashTrial) run(data []byte, limit time.Duration) {
 	lanes, chunks := t.engine.NewLanes(), make([]hashing.Chunk, hashing.MaxLanes)
 	for i := range chunks {
-		chunks[i] = hashing.Chunk{Stream: hashing.NewStream(t.digests), Data: data[i*hashChunk:][:hashChunk]}
+		chunks[i] = hashing.Chunk{Stream: t.engine.NewStream(t.digests), Data: data[i*hashChunk:][:hashChunk]}
 	}
 	start, bytes := time.Now(), 0
 	for bytes == 0 || time.Since(start) < limit {
@@ -84,14 +78,14 @@ func (t *hashTrial) run(data []byte, limit time.Duration) {
 	t.rates = append(t.rates, float64(bytes)/since(start))
 }
 
-// hashRate is one core's best throughput for a list of digests, or zero if it was not measured.
-func (m *Measured) hashRate(digests string) (best float64) {
+// hashRate is one core's throughput for a list of digests on a path, or zero if it was not measured.
+func (m *Measured) hashRate(digests, path string) float64 {
 	for _, h := range m.Hashes {
-		if h.Digests == digests {
-			best = max(best, h.Rate.Median)
+		if h.Digests == digests && cmp.Or(h.Kernel, path) == path {
+			return h.Rate.Median
 		}
 	}
-	return best
+	return 0
 }
 
 // sweepDigests is what a sweep compares for files that were ingested with some digests.

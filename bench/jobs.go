@@ -20,40 +20,41 @@ const (
 
 // timing is one run of a job.
 type timing struct {
-	files, bytes int64
-	seconds      float64
+	files, bytes  int64
+	seconds, busy float64
 }
 
 // timings gathers the runs of one job.
 type timings struct {
-	last    timing
-	seconds []float64
+	last          timing
+	seconds, busy []float64
 }
 
 func (t *timings) add(run timing, err error) error {
-	t.last, t.seconds = run, append(t.seconds, run.seconds)
+	t.last, t.seconds, t.busy = run, append(t.seconds, run.seconds), append(t.busy, run.busy)
 	return err
 }
 
 func (t *timings) job(digests string) Job {
-	return Job{Digests: digests, Files: t.last.files, Bytes: t.last.bytes, Seconds: spreadOf(t.seconds)}
+	return Job{Digests: digests, Files: t.last.files, Bytes: t.last.bytes, Seconds: spreadOf(t.seconds), Busy: spreadOf(t.busy).Median}
 }
 
 // time runs a job to its end. What the files contain is of no account here, but what could
 // not be read is.
 func (s *session) time(job *pipeline.Job) (timing, error) {
-	start := time.Now()
+	start, used := time.Now(), processorSeconds()
 	for r := range job.Results() {
 		if slices.Contains([]pipeline.Status{pipeline.Unreadable, pipeline.Unstable, pipeline.Missing, pipeline.Offline}, r.Status) {
 			s.faults.add(r.Path, errors.New(string(r.Status)+" "+r.Message))
 		}
 	}
-	seconds := since(start)
+	seconds, used := since(start), processorSeconds()-used
 	summary, err := job.Summary()
 	if err == nil && summary.Bytes == 0 {
 		err = s.nothingToRead()
 	}
-	return timing{summary.Files, summary.Bytes, seconds}, err
+	cores := max(1, min(int64(s.workers()), summary.Files))
+	return timing{summary.Files, summary.Bytes, seconds, min(1, used/seconds/float64(cores))}, err
 }
 
 func (s *session) ingest(ctx context.Context, catalogue sink.Catalogue, files []trial.File) (timing, error) {
@@ -72,7 +73,7 @@ func (s *session) readCost() Cost {
 func (s *session) jobCost(digests string, recordRate Spread) Cost {
 	cost := s.readCost()
 	cost.PerFile += 1 / recordRate.Median
-	if rate := s.result.Measured.hashRate(digests) * float64(s.workers()); rate > 0 {
+	if rate := s.result.Measured.hashRate(digests, s.result.Machine.Kernel) * float64(s.workers()); rate > 0 {
 		cost.PerByte = max(cost.PerByte, 1/rate)
 	}
 	return cost

@@ -27,11 +27,11 @@ func (r *Result) layOut() *page.Page {
 	p := &page.Page{
 		Title:    "Storage benchmark: " + r.Label,
 		Subtitle: fmt.Sprintf("%s, %s · %s · %s", plural(float64(m.Files.Count), "file"), units.Bytes(m.Files.Bytes), r.Machine, r.Started.Format("2 January 2006, 15:04 MST")),
-		Verdict:  fmt.Sprintf("A sweep checks %s here. The bottleneck is %s.", rate(m.Sweep.byteRate().Median), bottlenecks[r.Advice.Sweep].name),
+		Verdict:  fmt.Sprintf("A sweep checks %s here. The bottleneck is %s.", m.Sweep.byteRate().roughly(rate), bottlenecks[r.Advice.Sweep].name),
 		Detail:   plan.outlook(),
 		Figures: []page.Figure{
-			{Value: rate(m.Storage.best().Rate.Median), Label: "plain reading, measured"},
-			{Value: rate(m.Sweep.byteRate().Median), Label: "sweep, measured"},
+			{Value: m.Storage.best().Rate.usable(rate), Label: "plain reading, measured"},
+			{Value: m.Sweep.byteRate().usable(rate), Label: "sweep, measured"},
 			{Value: brief(plan.FullDriveSeconds), Label: "a full " + size(plan.Basis.DriveSize) + " drive, projected"},
 			{Value: plural(plan.Years[0].Nights, "night"), Label: "a full sweep, projected"},
 			{Value: plural(plan.Years[0].Machines, "machine"), Label: "for a check every " + plural(float64(plan.Basis.IntervalDays), "day") + ", projected"},
@@ -57,6 +57,8 @@ var bottlenecks = map[string]struct{ name, cure string }{
 	byOpening:   {"opening files", "The files are small for this storage: lower latency would help more than bandwidth."},
 	byHashing:   {"hashing", "More cores would help; faster storage would not."},
 	byCatalogue: {"the catalogue", "The files are so small that recording them takes longer than reading them."},
+	byProcessor: {"the processor", "Its cores were busy throughout. More or faster ones would help; faster storage would not."},
+	byUnknown:   {"something that was not measured", "Reading, hashing and recording would each allow twice the speed. Another program may be using the processor or the storage."},
 }
 
 func (r *Result) adviceSection() page.Section {
@@ -83,7 +85,7 @@ func (m *Measured) jobSection() page.Section {
 	table := page.NewTable(page.Words("Job"), page.Number("Sample"), page.Number("Files"), page.Number("Median"), page.Number("Range"), page.Number("Runs"))
 	add := func(name string, j Job) {
 		speed := j.byteRate()
-		table.Add(page.Plain, name+" ("+j.Digests+")", units.Bytes(j.Bytes), perSecond(j.fileRate().Median), rate(speed.Median), speed.between(rate), fmt.Sprint(speed.Runs))
+		table.Add(page.Plain, name+" ("+j.Digests+")", units.Bytes(j.Bytes), j.fileRate().usable(perSecond), speed.usable(rate), speed.between(rate), fmt.Sprint(speed.Runs))
 	}
 	add("Sweep, cold", m.Sweep)
 	add("Ingest, cached", m.Ingest)
@@ -97,18 +99,19 @@ func (m *Measured) readerSection() page.Section {
 		if read == m.Storage.enough() {
 			tone = page.Good
 		}
-		s.Bars = append(s.Bars, read.Rate.bar(plural(float64(read.Readers), "reader"), tone))
+		read.Rate.addBar(&s, plural(float64(read.Readers), "reader"), tone)
 	}
-	open := m.Storage.OpenSeconds
-	s.Notes = []string{fmt.Sprintf("Cache bypass: %s. Opening a file and reading its first block takes %s%s.", m.Storage.Bypass, brief(open.Median), open.margin())}
+	s.Notes = append(s.Notes, fmt.Sprintf("Cache bypass: %s. Opening a file and reading its first block: %s.", m.Storage.Bypass, m.Storage.OpenSeconds.withMargin(brief)))
 	return s
 }
 
 func (m *Measured) blockSection() page.Section {
 	s := page.Section{Title: "Reading, by block size", Tag: measured, Half: true}
-	for _, read := range m.Storage.ByBlockSize {
-		s.Bars = append(s.Bars, read.Rate.bar(blockName(read.BlockSize), page.Plain))
-		s.Notes = []string{fmt.Sprintf("With %s. Jobs read blocks of %s.", plural(float64(read.Readers), "reader"), blockName(blockSize))}
+	for i, read := range m.Storage.ByBlockSize {
+		if i == 0 {
+			s.Notes = []string{fmt.Sprintf("With %s. Jobs read blocks of %s.", plural(float64(read.Readers), "reader"), blockName(blockSize))}
+		}
+		read.Rate.addBar(&s, blockName(read.BlockSize), page.Plain)
 	}
 	return s
 }
@@ -127,7 +130,7 @@ func (h Hash) name() string {
 func (m *Measured) hashSection() page.Section {
 	s := page.Section{Title: "Hashing, on one core", Tag: measured, Half: true}
 	for _, h := range m.Hashes {
-		s.Bars = append(s.Bars, h.Rate.bar(h.name(), page.Plain))
+		h.Rate.addBar(&s, h.name(), page.Plain)
 	}
 	return s
 }
@@ -135,23 +138,27 @@ func (m *Measured) hashSection() page.Section {
 func (m *Measured) catalogueSection() page.Section {
 	c := m.Catalogue
 	table := page.NewTable(page.Words("Record"), page.Number("Written"), page.Number("Room"))
-	table.Add(page.Plain, "A file with its events", perSecond(c.FileRate.Median)+c.FileRate.margin(), size(c.FileBytes))
+	table.Add(page.Plain, "A file with its events", c.FileRate.withMargin(perSecond), size(c.FileBytes))
 	table.Add(page.Plain, "A further copy", "", size(c.CopyBytes))
-	table.Add(page.Plain, "A routine check", perSecond(c.CheckRate.Median)+c.CheckRate.margin(), size(c.CheckBytes))
+	table.Add(page.Plain, "A routine check", c.CheckRate.withMargin(perSecond), size(c.CheckBytes))
 	return page.Section{Title: "Catalogue on " + c.Kind, Tag: measured, Half: true, Table: table}
 }
 
 func (m *Measured) peerSection() page.Section {
 	s := page.Section{Title: "Against other programs", Tag: measured,
 		Intro: "Whole processes on the same files, in turn. Above 1× rollcall is the faster. The sweep and dd read past the cache, all others from it.",
-		Table: page.NewTable(page.Words("rollcall"), page.Number("Time"), page.Words("Peer"), page.Number("Time"), page.Number("Speed"))}
+		Table: page.NewTable(page.Words("rollcall"), page.Number("Time"), page.Number("Memory"), page.Words("Peer"), page.Number("Time"), page.Number("Speed"))}
 	for _, r := range m.Peers {
+		memory := "–"
+		if r.OurPeakBytes > 0 {
+			memory = fmt.Sprintf("%.0f MiB", r.OurPeakBytes/(1<<20))
+		}
 		if r.Error != "" {
-			s.Table.Add(page.Warning, r.Ours, "–", r.Theirs, "–", "failed")
+			s.Table.Add(page.Warning, r.Ours, "–", "–", r.Theirs, "–", "failed")
 			s.Notes = append(s.Notes, r.Error)
 			continue
 		}
-		s.Table.Add(page.Plain, r.Ours, brief(r.OurSeconds.Median)+r.OurSeconds.margin(), r.Theirs, brief(r.PeerSeconds.Median)+r.PeerSeconds.margin(), fmt.Sprintf("%.2f×", r.Ratio))
+		s.Table.Add(page.Plain, r.Ours, r.OurSeconds.withMargin(brief), memory, r.Theirs, r.PeerSeconds.withMargin(brief), ratio(r.Ratio, r.OurSeconds, r.PeerSeconds))
 	}
 	if len(m.AbsentPeers) > 0 {
 		s.Notes = append(s.Notes, "Not installed: "+strings.Join(m.AbsentPeers, ", ")+".")

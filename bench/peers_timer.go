@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -30,13 +31,15 @@ const (
 
 // runner is a command in a race.
 type runner struct {
-	kind    runnerKind
-	shown   string
-	command []string
+	kind                 runnerKind
+	shown                string
+	command, environment []string
+	// writesTo is a folder that the command makes.
+	writesTo string
 	// after is the ingest that fills a sweep's catalogue.
-	after   *runner
-	seconds []float64
-	failure string
+	after          *runner
+	seconds, peaks []float64
+	failure        string
 }
 
 // peerTimer times commands on all files of the folder.
@@ -80,7 +83,7 @@ func (t *peerTimer) run(ctx context.Context, group []pairing) error {
 		}
 	}
 	return t.scratch.at(ctx, func(filled string) error {
-		if _, err := t.time(ctx, cmp.Or(runners[0].after, runners[0]), filled); err != nil {
+		if _, _, err := t.time(ctx, cmp.Or(runners[0].after, runners[0]), filled); err != nil {
 			runners[0].failure = err.Error()
 		}
 		for round := range t.Repeat {
@@ -106,8 +109,9 @@ func namesOf(group []pairing) string {
 // timeOnce notes a command's time or failure. Its own error is that of the scratch catalogue.
 func (t *peerTimer) timeOnce(ctx context.Context, r *runner, filled string) error {
 	on := func(catalogue string) error {
-		seconds, err := t.time(ctx, r, catalogue)
-		if r.seconds = append(r.seconds, seconds); err != nil {
+		seconds, peak, err := t.time(ctx, r, catalogue)
+		r.seconds, r.peaks = append(r.seconds, seconds), append(r.peaks, peak)
+		if err != nil {
 			r.failure = err.Error()
 		}
 		return nil
@@ -124,34 +128,55 @@ func (t *peerTimer) timeOnce(ctx context.Context, r *runner, filled string) erro
 // damageFound is our exit status for faulty files. Such a run read everything, so its time counts.
 const damageFound = 3
 
-func (t *peerTimer) time(ctx context.Context, r *runner, catalogue string) (float64, error) {
+func (t *peerTimer) time(ctx context.Context, r *runner, catalogue string) (seconds, peak float64, err error) {
+	if r.writesTo != "" {
+		// What others have left to be written must not count against a command that syncs.
+		if err := exec.CommandContext(ctx, "sync").Run(); err != nil {
+			return 0, 0, fmt.Errorf("sync failed: %w", err)
+		}
+		defer func() { err = cmp.Or(err, removeCopy(r.writesTo)) }()
+	}
 	command := exec.CommandContext(ctx, r.command[0], r.command[1:]...)
 	var stdout, stderr tail
 	command.Stderr, command.WaitDelay = &stderr, time.Second
 	ours := r.kind == ourIngest || r.kind == ourSweep
 	if ours {
 		// The address may hold a password, which an argument would show to every user.
-		command.Env, command.Stdout = append(os.Environ(), "ROLLCALL_DB="+catalogue), &stdout
+		command.Env, command.Stdout = slices.Concat(os.Environ(), r.environment, []string{"ROLLCALL_DB=" + catalogue}), &stdout
 	} else if r.kind == listFed {
 		list, err := os.Open(t.list)
 		if err != nil {
-			return 0, err
+			return 0, 0, err
 		}
 		defer list.Close()
 		command.Stdin = list
 	}
 	start := time.Now()
-	err := command.Run()
-	seconds := since(start)
+	if err = command.Start(); err == nil {
+		stop := watchMemory(command.Process.Pid)
+		err = command.Wait()
+		seconds, peak = since(start), stop()
+	}
 	if err != nil && (!ours || command.ProcessState.ExitCode() != damageFound) {
-		return 0, fmt.Errorf("%s failed (%w): %s", r.shown, err, premis.NameText(string(stderr.lastLine())))
+		return 0, 0, fmt.Errorf("%s failed (%w): %s", r.shown, err, premis.NameText(string(stderr.lastLine())))
 	}
 	// A run that skipped files would win unfairly.
 	var last struct{ Summary pipeline.Summary }
 	if ours && (json.Unmarshal(stdout.lastLine(), &last) != nil || last.Summary.Bytes < t.bytes) {
-		return 0, errors.New(r.shown + " did not read every file")
+		return 0, 0, errors.New(r.shown + " did not read every file")
 	}
-	return seconds, nil
+	return seconds, peak, nil
+}
+
+// removeCopy first opens up the folders, which cp gives the permissions of a read-only source.
+func removeCopy(folder string) error {
+	_ = filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error { // RemoveAll reports what is left
+		if err == nil && entry.IsDir() {
+			_ = os.Chmod(path, 0o700)
+		}
+		return nil
+	})
+	return os.RemoveAll(folder)
 }
 
 // tail keeps the end of what is written to it.

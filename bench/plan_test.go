@@ -95,27 +95,57 @@ func TestParseGrowth(t *testing.T) {
 }
 
 func TestAdvice(t *testing.T) {
-	smallFiles := func(m *Measured) { m.Sweep.Files, m.Sweep.Seconds = 100_000, steady(1000) }
+	smallFiles := func(m *Measured) { m.Sweep.Files, m.Sweep.Seconds = 100_000, steady(15) }
+	sweepsAt := func(rate, busy float64) func(*Measured) {
+		return func(m *Measured) { m.Sweep.Seconds, m.Sweep.Busy = steady(0.1+float64(m.Sweep.Bytes)/rate), busy }
+	}
 	for name, c := range map[string]struct {
 		rate                          float64
 		change                        func(*Measured)
 		sweep, ingest, flags, caution string
 	}{
-		"disk":        {200e6, func(*Measured) {}, byStorage, byStorage, "", ""},
-		"fast":        {5e9, func(m *Measured) { m.Storage.OpenSeconds, m.Sweep.Seconds = steady(1e-4), steady(0.5) }, byStorage, byHashing, "", ""},
-		"faster":      {20e9, func(m *Measured) { m.Sweep.Seconds = steady(0.3) }, byHashing, byHashing, "", ""},
-		"small files": {200e6, smallFiles, byOpening, byStorage, "--readers 1", "reached only 1%"},
-		"slow server": {200e6, func(m *Measured) { m.Catalogue.CheckRate, m.Catalogue.FileRate = steady(9), steady(1) }, byCatalogue, byCatalogue, "", ""},
-		"cached":      {200e6, func(m *Measured) { m.Storage.Bypass = "none" }, byStorage, byStorage, "", "may show memory"},
-		"busy":        {200e6, func(m *Measured) { m.Sweep.Seconds.Max *= 2 }, byStorage, byStorage, "", "something else may be using"},
-		"vast":        {200e6, func(m *Measured) { m.Files.Complete = false }, byStorage, byStorage, "", "Time ran out"},
+		"disk":                 {200e6, func(*Measured) {}, byStorage, byStorage, "", ""},
+		"fast":                 {5e9, func(m *Measured) { m.Storage.OpenSeconds, m.Sweep.Seconds = steady(1e-4), steady(0.5) }, byStorage, byHashing, "", ""},
+		"faster":               {20e9, func(m *Measured) { m.Sweep.Seconds = steady(0.3) }, byHashing, byHashing, "", ""},
+		"small files":          {200e6, smallFiles, byOpening, byStorage, "--readers 1", ""},
+		"busy cores":           {849e6, sweepsAt(126e6, 0.95), byProcessor, byStorage, "", ""},
+		"cores nearly keep up": {849e6, sweepsAt(600e6, 0.95), byProcessor, byStorage, "", ""},
+		"cores keep up":        {849e6, sweepsAt(800e6, 0.95), byStorage, byStorage, "", ""},
+		"idle cores":           {849e6, sweepsAt(126e6, 0.2), byUnknown, byStorage, "--readers 1", ""},
+		"slow analysis":        {200e6, func(m *Measured) { m.Ingest.Seconds = steady(8) }, byStorage, byProcessor, "", ""},
+		"slow server":          {200e6, func(m *Measured) { m.Catalogue.CheckRate, m.Catalogue.FileRate = steady(9), steady(1) }, byCatalogue, byCatalogue, "", ""},
+		"cached":               {200e6, func(m *Measured) { m.Storage.Bypass = "none" }, byStorage, byStorage, "", "may show memory"},
+		"busy":                 {200e6, func(m *Measured) { m.Sweep.Seconds.Max *= 2 }, byStorage, byStorage, "", "something else may be using"},
+		"vast":                 {200e6, func(m *Measured) { m.Files.Complete = false }, byStorage, byStorage, "", "Time ran out"},
 	} {
 		m := imagined(c.rate)
 		c.change(&m)
-		a := advise(&m, 4, 0)
+		a := advise(&m, "avx2", 4, 0)
 		if cautions := strings.Join(a.Cautions, " "); a.Sweep != c.sweep || a.Ingest != c.ingest || a.Settings != c.flags || a.Readers != 1 ||
 			!strings.Contains(cautions, c.caution) || c.caution == "" && cautions != "" {
 			t.Errorf("%s: %+v", name, a)
+		}
+	}
+}
+
+func TestNoisyFiguresStayOutOfThePage(t *testing.T) {
+	r := imaginedResult("disk", 200e6, Demand{})
+	m := &r.Measured
+	m.Storage.ByBlockSize[0].Rate, m.Hashes[0].Rate = Spread{111e6, 20e6, 120e6, 5}, Spread{3.3e9, 3e9, 9e9, 5}
+	m.Storage.ByBlockSize[1].Rate, m.Catalogue.CheckRate = Spread{112e6, 20e6, 120e6, 5}, Spread{44_444, 900, 45_000, 5}
+	m.Sweep.Seconds = Spread{16, 5, 20, 5}
+	m.Peers = []Race{{Ours: "verify", Theirs: "dd", OurSeconds: Spread{7.77, 7, 30, 5}, PeerSeconds: steady(9.25), Ratio: 1.19}}
+	var out strings.Builder
+	must(t, r.WriteText(&out))
+	text := strings.Join(strings.Fields(out.String()), " ")
+	for _, figure := range []string{"111.0 MB", "112.0 MB", "3.3 GB", "44,444", "7.77", "1.19", "125.0 MB"} {
+		if strings.Contains(text, figure) {
+			t.Errorf("%s is shown:\n%s", figure, &out)
+		}
+	}
+	for _, phrase := range []string{"checks between 100.0 MB/s and 400.0 MB/s", "Left out as too noisy: 64 KiB; 256 KiB.", "9.25 s ±2%", "5,000/s ±2%"} {
+		if !strings.Contains(text, phrase) {
+			t.Errorf("%q is not shown:\n%s", phrase, &out)
 		}
 	}
 }

@@ -77,7 +77,7 @@ type Read struct {
 // Hash is the throughput of one core, on sixteen streams in memory.
 type Hash struct {
 	Digests string `json:"digests"`
-	// Kernel is the path of package hashing, for the algorithms that it has kernels for.
+	// Kernel is the path of package hashing, that was timed.
 	Kernel string `json:"kernel,omitempty"`
 	Rate   Spread `json:"bytesPerSecond"`
 }
@@ -99,6 +99,8 @@ type Job struct {
 	Files   int64  `json:"files"`
 	Bytes   int64  `json:"bytes"`
 	Seconds Spread `json:"seconds"`
+	// Busy is the share of the time that the cores which the job can use were working for it.
+	Busy float64 `json:"processorShare,omitempty"`
 }
 
 func (j Job) byteRate() Spread { return j.Seconds.rate(float64(j.Bytes)) }
@@ -119,6 +121,11 @@ func spreadOf(values []float64) Spread {
 	sorted, n := slices.Sorted(slices.Values(values)), len(values)
 	return Spread{Median: (sorted[(n-1)/2] + sorted[n/2]) / 2, Min: sorted[0], Max: sorted[n-1], Runs: n}
 }
+
+// noisy reports whether a run lay so far from the median that the figure is of no use.
+func (s Spread) noisy() bool { return s.furthest() > s.Median/2 }
+
+func (s Spread) furthest() float64 { return max(s.Max-s.Median, s.Median-s.Min) }
 
 // rate turns times for some work into work a second.
 func (s Spread) rate(work float64) Spread {

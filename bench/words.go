@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/internal/page"
@@ -63,16 +64,51 @@ func (s Spread) between(format func(float64) string) string {
 	return format(s.Min) + " – " + format(s.Max)
 }
 
-// margin is the furthest that a run was from the median.
-func (s Spread) margin() string {
-	if s.Runs < 2 || s.Median == 0 {
-		return ""
+// tooNoisy stands in a page for a figure that only the JSON has.
+const tooNoisy = "too noisy"
+
+// usable writes the median, unless it is too noisy to use.
+func (s Spread) usable(format func(float64) string) string {
+	if s.noisy() {
+		return tooNoisy
 	}
-	return fmt.Sprintf(" ±%.0f%%", 100*max(s.Max-s.Median, s.Median-s.Min)/s.Median)
+	return format(s.Median)
 }
 
-func (s Spread) bar(label string, tone page.Tone) page.Bar {
-	return page.Bar{Label: label, Value: s.Median, Low: s.Min, High: s.Max, Text: rate(s.Median) + s.margin(), Tone: tone}
+// withMargin adds the furthest that a run was from the median.
+func (s Spread) withMargin(format func(float64) string) string {
+	if s.noisy() || s.Runs < 2 || s.Median == 0 {
+		return s.usable(format)
+	}
+	return fmt.Sprintf("%s ±%.0f%%", format(s.Median), 100*s.furthest()/s.Median)
+}
+
+// ratio writes a ratio of two figures, unless one is too noisy.
+func ratio(value float64, a, b Spread) string {
+	if a.noisy() || b.noisy() {
+		return "–"
+	}
+	return fmt.Sprintf("%.2f×", value)
+}
+
+// roughly is for a sentence, which has the range in the place of a noisy median.
+func (s Spread) roughly(format func(float64) string) string {
+	if s.noisy() {
+		return "between " + format(s.Min) + " and " + format(s.Max)
+	}
+	return format(s.Median)
+}
+
+// addBar adds a rate to a section, or names it in a note of those that are left out.
+func (s Spread) addBar(section *page.Section, label string, tone page.Tone) {
+	const leftOut = "Left out as " + tooNoisy + ": "
+	if !s.noisy() {
+		section.Bars = append(section.Bars, page.Bar{Label: label, Value: s.Median, Low: s.Min, High: s.Max, Text: s.withMargin(rate), Tone: tone})
+	} else if last := len(section.Notes) - 1; last >= 0 && strings.HasPrefix(section.Notes[last], leftOut) {
+		section.Notes[last] = strings.TrimSuffix(section.Notes[last], ".") + "; " + label + "."
+	} else {
+		section.Notes = append(section.Notes, leftOut+label+".")
+	}
 }
 
 func (m Machine) String() string {

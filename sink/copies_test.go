@@ -119,6 +119,9 @@ func TestCopiesOnAnotherDriveAreSeen(t *testing.T) {
 		if found := f.holdings(sink.CopyQuery{AlsoOn: []int64{vault.ID}}); len(found) != 2 || found[0].Also || !found[1].Also {
 			t.Errorf("got %+v", found)
 		}
+		if found := f.holdings(sink.CopyQuery{AlsoOn: []int64{vault.ID}, Lacking: true}); len(found) != 1 || found[0].Object == second.Object {
+			t.Errorf("lacking: %+v", found)
+		}
 		storage := f.record(second.Object).Object.Storage
 		if len(storage) != 2 || storage[1].Medium != "vault" || storage[1].Location.Value != vault.Path("b") {
 			t.Errorf("storage: %+v", storage)

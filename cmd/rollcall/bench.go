@@ -56,7 +56,8 @@ for PATH itself.`,
 	flags.Var(value(&demand.Years, parseUpTo(50)).withDefault("5"), "years", "`number` of years to project")
 	flags.Var(value(&demand.DriveSize, parseCapacity).withDefault("20TB"), "drive-size", "`size` of the drives to buy")
 
-	flags.Var(value(&o.Peers.Names, parsePeers), "peers", "also race the installed ones of "+strings.Join(bench.PeerNames(), ",")+", or of this `list`, on all of PATH and beyond --time")
+	flags.Var(value(&o.Peers.Names, parsePeers), "peers", "also race the installed ones of "+strings.Join(bench.PeerNames(), ",")+
+		", on all of PATH and beyond --time; a `list` picks some, and may add "+strings.Join(bench.OptionalPeerNames(), ","))
 	flags.Lookup("peers").NoOptDefVal = "all"
 	flags.Var(value(&o.Algorithms, hashing.ParseSet).withDefault(hashing.Default.String()), "hash", "`list` of digests that you ingest with")
 	flags.StringVar(&o.Peers.Signatures, "signatures", "", "`folder` with a PRONOM release (default: the installed one, or the core set)")

@@ -111,6 +111,7 @@ func (s *summaryText) verdict(allGood string) (good bool) {
 	s.lineIf(s.Known, "Of these, earlier runs found %s.", units.Count(s.Known))
 	s.lineIf(s.NotValidated, "Could not be validated: %s, in a format that is not read or with a part that was not examined.", units.Plural(s.NotValidated, "file"))
 	s.lineIf(s.Cached, "Warning: %s could not get past the page cache.", units.Plural(s.Cached, "check"))
+	s.lineIf(s.PacedBySiegfried, "siegfried set the pace. With `--identifier builtin`, files are identified as they are read.")
 	good = damage == "" && gaps == "" && !s.cutShort
 	switch {
 	case s.cutShort:

@@ -163,9 +163,9 @@ func parsePeers(list string) ([]string, error) {
 	if list == "all" {
 		return bench.PeerNames(), nil
 	}
-	names := strings.Split(list, ",")
-	if slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(bench.PeerNames(), name) }) {
-		return nil, fmt.Errorf("choose from %s", strings.Join(bench.PeerNames(), ", "))
+	names, known := strings.Split(list, ","), append(bench.PeerNames(), bench.OptionalPeerNames()...)
+	if slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(known, name) }) {
+		return nil, fmt.Errorf("choose from %s", strings.Join(known, ", "))
 	}
 	return names, nil
 }

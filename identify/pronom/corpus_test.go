@@ -2,7 +2,9 @@ package pronom_test
 
 import (
 	"archive/tar"
+	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"io"
@@ -17,6 +19,7 @@ import (
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/coreset"
 	"github.com/rollcall-archive/rollcall/identify/pronom/internal/signature"
 	"github.com/rollcall-archive/rollcall/internal/corpus"
+	"github.com/rollcall-archive/rollcall/internal/sampledrive"
 )
 
 // release118 is the release that the skeleton files and siegfried's recorded answers were made with.
@@ -137,5 +140,38 @@ func TestTheCoreSetOnTheSkeletonSuite(t *testing.T) {
 	})
 	if checked < len(formats) {
 		t.Errorf("only %d files are of core formats", checked)
+	}
+}
+
+// Each file matches a second format by chance.
+func TestAStraySecondFormatComesLast(t *testing.T) {
+	engine, le := must(pronom.Load(corpus.Path(t, "pronom"), ""))(t), binary.LittleEndian
+
+	const width, height, headers = 400, 100, 54
+	bmp := []byte("BM")
+	for _, n := range []uint32{headers + 3*width*height, 0, headers, 40, width, height, 24<<16 | 1, 0, 3 * width * height, 2835, 2835, 0, 0} {
+		bmp = le.AppendUint32(bmp, n)
+	}
+	// The headers of MP3 frames, as far apart as frames are.
+	bmp = append(bmp, bytes.Repeat(append(bytes.Repeat([]byte{0x80}, 397), 0xFF, 0xFB, 0x90), 300)...)
+
+	// A directory at a multiple of 65,536 and three pixels make the header of Alias Pix.
+	tiff := sampledrive.TIFF(8191, 8, "")
+	copy(tiff[8:], "\x00\x18\x01")
+
+	for name, c := range map[string]struct {
+		content []byte
+		want    []string
+	}{
+		"a.bmp": {bmp, []string{"fmt/116", "fmt/134"}}, "bmp": {bmp, []string{"fmt/116", "fmt/134"}},
+		"a.tif": {tiff, []string{"fmt/353", "fmt/1092"}}, "tif": {tiff, []string{"fmt/353", "fmt/1092"}},
+	} {
+		var got []string
+		for _, f := range examine(t, engine, name, c.content).Formats {
+			got = append(got, f.PUID)
+		}
+		if !slices.Equal(got, c.want) {
+			t.Errorf("%s: got %v, want %v", name, got, c.want)
+		}
 	}
 }

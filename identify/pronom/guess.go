@@ -41,13 +41,13 @@ func (e *Engine) guess(extension string, head []byte) []evidence {
 	plainText := slices.IndexFunc(e.formats, func(f signature.Format) bool { return f.PUID == plainTextPUID })
 	if plainText >= 0 && (len(claimants) == 0 || slices.Contains(claimants, plainText)) {
 		if encoding := textEncoding(head); encoding != "" {
-			return []evidence{{plainText, identify.ByText, "text match " + encoding}}
+			return []evidence{{format: plainText, method: identify.ByText, basis: "text match " + encoding}}
 		}
 	}
 	var found []evidence
 	for _, format := range claimants {
 		if !e.signed[format] && format != plainText {
-			found = append(found, evidence{format, identify.ByExtension, "extension match " + extension})
+			found = append(found, evidence{format: format, method: identify.ByExtension, basis: "extension match " + extension})
 		}
 	}
 	if len(found) != 1 {

@@ -1,6 +1,7 @@
 package pronom
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rollcall-archive/rollcall/identify"
@@ -49,9 +50,25 @@ func (e *Engine) separateTwins(found []evidence, extension string) []evidence {
 	if len(found) < 2 {
 		return found
 	}
-	fits := func(f evidence) bool { return slices.Contains(e.formats[f.format].Extensions, extension) }
 	return slices.DeleteFunc(slices.Clone(found), func(f evidence) bool {
-		return f.method == identify.BySignature && !fits(f) &&
-			slices.ContainsFunc(found, func(twin evidence) bool { return twin.basis == f.basis && fits(twin) })
+		return f.method == identify.BySignature && !e.fits(f, extension) &&
+			slices.ContainsFunc(found, func(twin evidence) bool { return twin.basis == f.basis && e.fits(twin, extension) })
 	})
+}
+
+func (e *Engine) fits(f evidence, extension string) bool {
+	return slices.Contains(e.formats[f.format].Extensions, extension)
+}
+
+// bestFirst puts a format that the extension bears out before one that it does not, and then the
+// earlier match first. A picture's pixels can match another format by chance, but its header comes before them.
+func (e *Engine) bestFirst(found []evidence, extension string) []evidence {
+	doubt := func(f evidence) int {
+		if e.fits(f, extension) {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(found, func(a, b evidence) int { return cmp.Or(doubt(a)-doubt(b), cmp.Compare(a.start, b.start)) })
+	return found
 }

@@ -20,6 +20,8 @@ type evidence struct {
 	format int
 	method identify.Method
 	basis  string
+	// start is where a signature's match begins.
+	start int64
 }
 
 // resolve weighs the kinds of evidence: containers, then signatures, then text and extension.
@@ -38,7 +40,8 @@ func (s *Scan) resolve(ctx context.Context, r io.ReaderAt) (identify.Result, err
 	e, extension := s.engine, extensionOf(s.name)
 	found := make([]evidence, 0, 4)
 	for _, hit := range hits {
-		found = add(found, evidence{e.formatOf[hit.Signature], identify.BySignature, describeSpans(hit.Spans)})
+		slices.SortFunc(hit.Spans, func(a, b match.Span) int { return cmp.Compare(a.Offset, b.Offset) })
+		found = add(found, evidence{e.formatOf[hit.Signature], identify.BySignature, describeSpans(hit.Spans), hit.Spans[0].Offset})
 	}
 	if kind, ok := e.containerKind(found, s.stream.Head()); ok {
 		inside, warnings, err := e.containers().Match(ctx, kind, r, s.size)
@@ -50,13 +53,13 @@ func (s *Scan) resolve(ctx context.Context, r io.ReaderAt) (identify.Result, err
 			found = found[:0]
 		}
 		for _, hit := range inside {
-			found = add(found, evidence{hit.Format, identify.ByContainer, hit.Basis})
+			found = add(found, evidence{format: hit.Format, method: identify.ByContainer, basis: hit.Basis})
 		}
 	}
 	if len(found) == 0 {
 		found = e.guess(extension, s.stream.Head())
 	}
-	for _, winner := range e.separateTwins(e.prioritize(found), extension) {
+	for _, winner := range e.bestFirst(e.separateTwins(e.prioritize(found), extension), extension) {
 		f := &e.formats[winner.format]
 		result.Formats = append(result.Formats, identify.Format{
 			PUID: f.PUID, Name: f.Name, Version: f.Version, MIME: f.MIME, Method: winner.method, Basis: winner.basis,
@@ -107,7 +110,6 @@ func describeSpans(spans []match.Span) string {
 		pair(spans[0], ", ")
 		return string(text)
 	}
-	slices.SortFunc(spans, func(a, b match.Span) int { return cmp.Compare(a.Offset, b.Offset) })
 	opening := "[["
 	for _, span := range spans {
 		text, opening = append(text, opening...), "] ["

@@ -85,3 +85,14 @@ func TestGuessesAreMarkedAsSuch(t *testing.T) {
 		}
 	}
 }
+
+func TestTheBetterSupportedFormatComesFirst(t *testing.T) {
+	engine := load(t, signatureFile(1,
+		testFormat{puid: "inside", sequences: starting("* 'chance'"), extensions: "in"},
+		testFormat{puid: "header", sequences: starting("'HEAD'"), extensions: "hd"}))
+	for name, want := range map[string]string{"f.hd": "header", "f": "header", "f.other": "header", "f.in": "inside"} {
+		if got := examine(t, engine, name, "HEAD by chance").Formats; len(got) != 2 || got[0].PUID != want {
+			t.Errorf("%s: got %+v, want %s first", name, got, want)
+		}
+	}
+}

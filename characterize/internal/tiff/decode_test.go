@@ -3,6 +3,7 @@ package tiff
 import (
 	"bytes"
 	stdlzw "compress/lzw"
+	"fmt"
 	"math/bits"
 	"slices"
 	"testing"
@@ -152,5 +153,29 @@ func TestBlankFrames(t *testing.T) {
 		"two strips": grey.Set(tag.RowsPerStrip, 8).Holding(flat[:128], make([]byte, 128)),
 	} {
 		parser.Check(t, true, is(name, page.TIFF(), premis.Valid))
+	}
+}
+
+// Strips of any size, read ahead or not, are judged one by one.
+func TestAFaultyStripIsFoundAmongMany(t *testing.T) {
+	const width, height = 1000, 600
+	picture := fixture.Film(1, width, height, 0)
+	for compression, encode := range map[uint64]func([]byte) []byte{lzw: fixture.LZW, deflate: fixture.Zlib} {
+		for _, rows := range []int{1, 8, 200} {
+			page := fixture.Pixels{Bits: 8}.Page(picture, 0, rows).Set(tag.Compression, compression)
+			plain := slices.Clone(page.Segments)
+			for i, segment := range plain {
+				page.Segments[i] = encode(segment)
+			}
+			parser.Check(t, true, is("sound", page.TIFF(), premis.Valid))
+			for _, i := range []int{0, len(plain) / 2, len(plain) - 1} {
+				short := page.Holding(slices.Clone(page.Segments)...)
+				short.Segments[i] = encode(plain[i][1:])
+				findings := parser.Run(t, short.TIFF(), true).Findings
+				if want := fmt.Sprintf("strip %d of page 1 comes out short: %d of %d bytes", i+1, rows*width-1, rows*width); len(findings) != 1 || findings[0].Message != want {
+					t.Errorf("compression %d: got %+v, want %q", compression, findings, want)
+				}
+			}
+		}
 	}
 }

@@ -1,6 +1,9 @@
 package local
 
 import (
+	"bytes"
+	"cmp"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -9,13 +12,19 @@ import (
 	"testing"
 	"unsafe"
 
+	"golang.org/x/sync/errgroup"
 	"golang.org/x/sys/unix"
 
 	"github.com/rollcall-archive/rollcall/internal/looptest"
+	"github.com/rollcall-archive/rollcall/internal/seeded"
 	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
-const nobody = 65534
+const (
+	nobody = 65534
+	// shutdown is EXT4_IOC_SHUTDOWN and XFS_IOC_GOINGDOWN, and withoutFlush their flag NOLOGFLUSH.
+	shutdown, withoutFlush = 0x8004587d, 2
+)
 
 // asNobody runs on a thread of its own, which ends with it, with that user's rights to files.
 func asNobody(t *testing.T, do func()) {
@@ -148,7 +157,6 @@ func TestAFileSystemThatHasShutDownIsNotAttached(t *testing.T) {
 	for _, kind := range []string{"ext4", "xfs"} {
 		v, err := Open(looptest.New(t, kind).Folder)
 		must(t, err)
-		const shutdown = 0x8004587d // EXT4_IOC_SHUTDOWN and XFS_IOC_GOINGDOWN
 		if !ioctl(v.(*disk).top, shutdown, unsafe.Pointer(new(uint32))) || v.Attached() {
 			t.Errorf("%s is still attached", kind)
 		}
@@ -188,5 +196,57 @@ func TestACopyKeepsItsAccessButStaysReadable(t *testing.T) {
 	}
 	if got := seal(looptest.New(t, "exfat").Folder, like); got.Known {
 		t.Errorf("exFAT's made-up %+v would be copied", got)
+	}
+}
+
+// Shutting a file system down without flushing its journal loses what a power cut would.
+func TestSmallFilesThatSharedSyncsOutlastAShutdown(t *testing.T) {
+	const files = 40
+	for _, kind := range []string{"ext4", "xfs"} {
+		loop := looptest.New(t, kind)
+		v, err := Open(loop.Folder)
+		must(t, err)
+		w, err := v.Writer()
+		must(t, err)
+		if !w.SharesSyncs() {
+			t.Skip("syncs are shared since Linux 5.8")
+		}
+		name := func(i int) string { return fmt.Sprintf("roll_%d/%d.tif", i%3, i) }
+		var drafts []storage.Draft
+		for i := range files {
+			drafts = append(drafts, w.Create(name(i)))
+		}
+		var group errgroup.Group
+		for i, draft := range drafts {
+			group.Go(func() error {
+				_, _ = draft.Write(seeded.Bytes(uint64(i), 10_000)) // Seal reports a failure
+				_, err := draft.Seal(storage.Info{})
+				return cmp.Or(err, draft.Publish())
+			})
+		}
+		must(t, group.Wait())
+		if !ioctl(v.(*disk).top, shutdown, unsafe.Pointer(new(uint32(withoutFlush)))) {
+			t.Fatalf("%s did not shut down", kind)
+		}
+		_ = w.Close() // it can no longer remove its folder
+		must(t, v.Close())
+		loop.Remount()
+		for i := range files {
+			if got, err := os.ReadFile(filepath.Join(loop.Folder, name(i))); !bytes.Equal(got, seeded.Bytes(uint64(i), 10_000)) {
+				t.Errorf("%s: %s has %d bytes: %v", kind, name(i), len(got), err)
+			}
+		}
+	}
+}
+
+func TestNoSyncsAreSharedThroughAFUSEDaemon(t *testing.T) {
+	v, err := Open(looptest.New(t, "exfat").Folder)
+	must(t, err)
+	defer v.Close()
+	w, err := v.Writer()
+	must(t, err)
+	defer w.Close()
+	if w.SharesSyncs() {
+		t.Error("syncfs does not reach the daemon")
 	}
 }

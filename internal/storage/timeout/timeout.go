@@ -50,14 +50,10 @@ func start[T any](f func() (T, error)) *call[T] {
 	return c
 }
 
-var timers = sync.Pool{New: func() any { return time.NewTimer(Default) }}
-
 // wait returns nil once the call has returned. Only a slow call looks at ctx, whose channel all
 // readers would contend for.
 func (c *call[T]) wait(ctx context.Context, limit time.Duration) error {
-	timer := timers.Get().(*time.Timer)
-	timer.Reset(min(limit, grace))
-	defer timers.Put(timer)
+	timer := time.NewTimer(min(limit, grace))
 	defer timer.Stop()
 	select {
 	case <-c.done:

@@ -86,8 +86,9 @@ func Reidentify(e *history.Entry, h *sink.Holding, f *File) job.Result {
 	return result
 }
 
+// listFormats keeps the order, since reports and views go by the first.
 func listFormats(object *premis.Object) string {
-	return cmp.Or(strings.Join(slices.Sorted(slices.Values(puidsOf(object))), " and "), "unknown")
+	return cmp.Or(strings.Join(puidsOf(object), " and "), "unknown")
 }
 
 func puidsOf(object *premis.Object) (puids []string) {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 )
 
 // An sf process takes about 0.1 s to start, so it gets some seconds of work. It must also get
@@ -26,6 +28,10 @@ type Queue[T any] struct {
 	inbox     chan queued[T]
 	gathering sync.WaitGroup
 	processes errgroup.Group
+	// files counts those that siegfried got, and waited is how long all else stood still for it.
+	files  int64
+	began  time.Time
+	waited time.Duration
 }
 
 type queued[T any] struct {
@@ -35,7 +41,7 @@ type queued[T any] struct {
 
 // NewQueue returns a queue that calls next from any goroutine. The caller must close it.
 func NewQueue[T any](ctx context.Context, a *Analyzer, next func(*File, T) error) *Queue[T] {
-	q := &Queue[T]{analyzer: a, next: next, inbox: make(chan queued[T])}
+	q := &Queue[T]{analyzer: a, next: next, inbox: make(chan queued[T]), began: time.Now()}
 	q.processes.SetLimit(a.run.Workers())
 	q.gathering.Go(func() { q.gather(ctx) })
 	return q
@@ -58,8 +64,17 @@ func (q *Queue[T]) Add(ctx context.Context, f *File, item T) error {
 func (q *Queue[T]) Close(jobErr error) error {
 	close(q.inbox)
 	q.gathering.Wait()
-	return cmp.Or(jobErr, q.processes.Wait())
+	start := time.Now()
+	err := cmp.Or(jobErr, q.processes.Wait())
+	q.waited += time.Since(start)
+	if setThePace(q.waited, time.Since(q.began)) {
+		q.analyzer.run.Count(func(s *job.Summary) { s.PacedBySiegfried += q.files })
+	}
+	return err
 }
+
+// setThePace leaves out waits so short that nobody would mind them.
+func setThePace(waited, whole time.Duration) bool { return waited >= time.Second && waited >= whole/3 }
 
 func (q *Queue[T]) gather(ctx context.Context) {
 	for first := range q.inbox {
@@ -76,7 +91,10 @@ func (q *Queue[T]) gather(ctx context.Context) {
 				batch, bytes = append(batch, next), bytes+next.file.Read.Info.Size
 			}
 		}
+		q.files += int64(len(batch))
+		start := time.Now()
 		q.processes.Go(func() error { return q.process(ctx, batch) })
+		q.waited += time.Since(start)
 	}
 }
 

@@ -39,6 +39,8 @@ type Summary struct {
 	AlreadyRecorded int64 `json:"alreadyRecorded,omitempty"`
 	// Unidentified counts the files that matched no format.
 	Unidentified int64 `json:"unidentified,omitempty"`
+	// PacedBySiegfried counts the files that siegfried identified, if a third of the time or more went on waiting for it.
+	PacedBySiegfried int64 `json:"pacedBySiegfried,omitempty"`
 	// NotValidated counts the files that were examined and got no verdict on their content: nothing
 	// reads their format, or a part could not be examined. That alone does not make a job incomplete.
 	NotValidated  int64 `json:"notValidated,omitempty"`

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"sync"
 	"testing"
 
 	"github.com/rollcall-archive/rollcall/hashing"
@@ -46,7 +47,7 @@ func TestDigestTapAndTeeSeeEveryByteAtEveryBufferEdge(t *testing.T) {
 					var tap, tee bytes.Buffer
 					request := Request{Volume: v, Path: name, Mode: mode, Algorithms: hashing.SetOf(hashing.MD5, hashing.SHA256),
 						Tap: func(int64) io.Writer { return &tap }}
-					if mode == storage.Uncached {
+					if mode == storage.Uncached || size%2 == 0 {
 						request.Tee = &tee
 					}
 					read, err := slot.Read(ctx, request)
@@ -93,5 +94,33 @@ func TestTheFirstErrorEndsAGroupAndFreesItsSlots(t *testing.T) {
 		if err := group.Wait(err); !errors.Is(err, io.ErrUnexpectedEOF) {
 			t.Fatalf("got %v", err)
 		}
+	}
+}
+
+func TestFilesThatStepAsideFreeTheirLanesUntilTheBacklogIsFull(t *testing.T) {
+	pool, v := newPool(t, 1)
+	must(t, os.WriteFile(filepath.Join(v.Root(), "1.tif"), []byte("frame"), 0o666))
+	for _, c := range []struct{ bytes, aside int64 }{{1, mostAside}, {backlog / 4, 4}, {backlog + 1, 0}} {
+		group, ctx := pool.Group(t.Context())
+		var waiting sync.WaitGroup
+		synced := make(chan struct{})
+		for range c.aside + hashing.MaxLanes {
+			waiting.Add(1)
+			must(t, group.Go(v.Device(), func(slot *Slot) error {
+				request := Request{Volume: v, Path: "1.tif", Algorithms: hashing.Default}
+				_, first := slot.Read(ctx, request)
+				slot.StepAside(c.bytes)
+				waiting.Done()
+				<-synced
+				_, again := slot.Read(ctx, request)
+				slot.StepAside(c.bytes)
+				return errors.Join(first, again)
+			}))
+		}
+		if waiting.Wait(); pool.slots.TryAcquire(1) {
+			t.Errorf("files of %d bytes: more than %d stepped aside", c.bytes, c.aside)
+		}
+		close(synced)
+		must(t, group.Wait(nil))
 	}
 }

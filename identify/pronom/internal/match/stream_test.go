@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -141,5 +142,32 @@ func TestADamagedSignatureIsAnError(t *testing.T) {
 	set := NewSet([]signature.Packed{{Data: "junk"}}, literal.Choose())
 	if _, _, err := stream(set, []byte("file"), 4); err == nil {
 		t.Fatal("it passed for a miss")
+	}
+}
+
+func TestTheScreenLosesNoMatchAtTheEdgeOfARegion(t *testing.T) {
+	const marker = "marker"
+	for _, kernel := range literal.Available() {
+		t.Setenv("ROLLCALL_KERNEL", kernel.String())
+		for _, region := range regions[:len(regions)-1] {
+			for gap := int(region.reach) - len(marker) - 1; gap <= int(region.reach)+1; gap++ {
+				expression, at := fmt.Sprintf("{0-%d} '%s'", gap, marker), gap
+				data := make([]byte, 10_000)
+				if region.fromEnd {
+					expression, at = fmt.Sprintf("'%s' {0-%d}", marker, gap), len(data)-gap-len(marker)
+				}
+				copy(data[at:], marker)
+				if hits := run(t, newSet(t, region.fromEnd, expression), data, len(data)); len(hits) != 1 {
+					t.Errorf("%s, %s: %v", kernel, expression, hits)
+				}
+			}
+		}
+	}
+}
+
+func TestTheScreenLosesNoMatchWhereItGivesUp(t *testing.T) {
+	data := append(bytes.Repeat([]byte("abcd"), 5000), "rare"...)
+	if hits := run(t, newSet(t, false, `* 'abcd'`, `* 'rare'`, `* 'none'`), data, len(data)); len(hits) != 2 || hits[1].Signature != 1 {
+		t.Errorf("got %v", hits)
 	}
 }
