@@ -70,6 +70,7 @@ func (t *hashTrial) run(data []byte, limit time.Duration) {
 	for i := range chunks {
 		chunks[i] = hashing.Chunk{Stream: t.engine.NewStream(t.digests), Data: data[i*hashChunk:][:hashChunk]}
 	}
+	lanes.Write(chunks) // the first write takes memory, which a short trial would be charged for
 	start, bytes := time.Now(), 0
 	for bytes == 0 || time.Since(start) < limit {
 		lanes.Write(chunks)

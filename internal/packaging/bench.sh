@@ -13,7 +13,7 @@ race() {
 	sync
 	printf '\n== The %s set ==\n' "$1"
 	bin/rollcall bench "$work/$1" --peers="$2" --time 1s --scratch "$work" ${SIGNATURES:+--signatures "$SIGNATURES"} >"$work/page"
-	sed -n '/^Against other programs/,$p' "$work/page"
+	sed -n '/^AGAINST OTHER PROGRAMS/,/^$/p' "$work/page" | grep .
 	rm -r "${work:?}/$1"
 }
 
