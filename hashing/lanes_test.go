@@ -144,7 +144,7 @@ func TestBLAKE3AgreesWithItsLibraryForEveryShapeOfTree(t *testing.T) {
 		for _, more := range []int{0, 1, 1023} {
 			if chunks < 140 || chunks%64 < 2 || chunks%64 == 63 {
 				s.Reset(SetOf(BLAKE3))
-				s.Write(data[:chunks<<10+more])
+				_, _ = s.Write(data[:chunks<<10+more])
 				check(t)
 			}
 		}
@@ -153,7 +153,7 @@ func TestBLAKE3AgreesWithItsLibraryForEveryShapeOfTree(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
 		s.Reset(SetOf(BLAKE3))
 		for _, n := range rapid.SliceOfN(steps, 1, 15).Draw(t, "writes") {
-			s.Write(data[s.Size():][:n])
+			_, _ = s.Write(data[s.Size():][:n])
 			check(t)
 		}
 	})

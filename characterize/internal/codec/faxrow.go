@@ -94,7 +94,6 @@ func findB1(above []int32, near int, a0 int32, changes int) int {
 	return b1
 }
 
-
 // verticals has the vertical mode that seven bits begin with, by T.4's table 4. A width of 0 means none.
 var verticals = func() (table [1 << 7]struct {
 	shift int8

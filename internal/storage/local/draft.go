@@ -64,6 +64,10 @@ func (f *draft) Seal(like storage.Info) (string, error) {
 	}
 	if f.size > largestShared {
 		writeBehind(f.file)
+	} else if f.writer.shared != nil {
+		if err := writeError(f.file); err != nil {
+			return "", err
+		}
 	}
 	return f.staged(), f.file.Close()
 }

@@ -37,6 +37,12 @@ func withDescriptor(f *os.File, call func(int) error) (err error) {
 	return cmp.Or(rawErr, err)
 }
 
+// writeError returns any failure to write a file out. A syncfs reports each only once, perhaps to
+// an earlier round than the file's own.
+func writeError(f *os.File) error {
+	return unix.SyncFileRange(int(f.Fd()), 0, 0, unix.SYNC_FILE_RANGE_WAIT_AFTER)
+}
+
 // writeBehind has the disk start on what was written, and gives up the pages that it has finished.
 // A copy then overlaps with the reading of its source, and does not fill the page cache.
 func writeBehind(f *os.File) {
@@ -54,7 +60,7 @@ func (f *draft) renameAtOnce() error {
 	if err != nil {
 		return errors.ErrUnsupported
 	}
-	defer unix.Close(folder) //nolint:errcheck // it was only a name
+	defer unix.Close(folder)
 	err = withDescriptor(f.writer.stagingFolder, func(staging int) error {
 		return unix.Renameat2(staging, f.base, folder, path.Base(f.name), unix.RENAME_NOREPLACE)
 	})

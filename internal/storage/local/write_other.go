@@ -9,6 +9,8 @@ import (
 
 func (*disk) newSharedSync() *sharedSync { return nil }
 
+func writeError(*os.File) error { return nil }
+
 func writeBehind(*os.File) {}
 
 func (*draft) renameAtOnce() error { return errors.ErrUnsupported }

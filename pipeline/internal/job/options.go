@@ -37,7 +37,7 @@ type Options struct {
 	wrap func(storage.Volume) storage.Volume
 }
 
-// maxDefaultWorkers outrun any one disk, and keep the buffers within 160 MiB.
+// maxDefaultWorkers outrun any one disk, and keep the buffers within 136 MiB.
 const maxDefaultWorkers = 8
 
 func (o Options) workers() int {
