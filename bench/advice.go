@@ -12,7 +12,7 @@ import (
 // Advice is what follows from the measurements.
 type Advice struct {
 	// Sweep and Ingest name what limits each: "storage", "opening files", "hashing", "catalogue",
-	// "processor" or "unknown".
+	// "processor", "starting up" or "unknown".
 	Sweep  string `json:"sweepBottleneck"`
 	Ingest string `json:"ingestBottleneck"`
 	// Readers is the fewest that reach the storage's speed.
@@ -30,6 +30,7 @@ const (
 	byHashing   = "hashing"
 	byCatalogue = "catalogue"
 	byProcessor = "processor"
+	byStartup   = "starting up"
 	byUnknown   = "unknown"
 )
 
@@ -37,18 +38,19 @@ const (
 type stage struct {
 	name    string
 	seconds float64
+	noisy   bool
 }
 
 // stages run side by side, so the slowest sets the pace.
 func (m *Measured) stages(job Job, recordRate Spread, kernel string, workers int) []stage {
 	files, bytes := float64(job.Files), float64(job.Bytes)
-	reading := stage{byStorage, bytes / m.Storage.best().Rate.Median}
+	reading := stage{byStorage, bytes / m.Storage.best().Rate.Median, m.Storage.best().Rate.noisy()}
 	if alone := bytes / m.Storage.ByReaders[0].Rate.Median; files*m.Storage.OpenSeconds.Median > alone/2 {
 		reading.name = byOpening
 	}
-	stages := []stage{reading, {byCatalogue, files / recordRate.Median}}
-	if rate := m.hashRate(job.Digests, kernel); rate > 0 {
-		stages = append(stages, stage{byHashing, bytes / rate / float64(workers)})
+	stages := []stage{reading, {byCatalogue, files / recordRate.Median, recordRate.noisy()}}
+	if rate := m.hashRate(job.Digests, kernel); rate.Median > 0 {
+		stages = append(stages, stage{byHashing, bytes / rate.Median / float64(workers), rate.noisy()})
 	}
 	return stages
 }
@@ -72,28 +74,35 @@ const (
 
 // bottleneck holds the slowest stage against the time that a job took. Where that stage leaves much of
 // the time unexplained, it is not what limits the job.
-func bottleneck(limit stage, job Job, seconds float64) string {
-	switch reached := limit.seconds / seconds; {
-	case job.Busy >= saturated && (reached < unexplained || limit.reads() && reached < fairShare):
+func (m *Measured) bottleneck(limit stage, job Job) string {
+	switch reached := limit.seconds / job.Seconds.Median; {
+	case reached < unexplained && m.Startup.Seconds.Median > job.Seconds.Median/3:
+		return byStartup
+	case job.Busy >= saturated && (reached < unexplained || limit.reads() && limit.seconds/m.worked(job) < fairShare):
 		return byProcessor
-	case reached < unexplained:
+	case reached < unexplained || limit.noisy:
 		return byUnknown
 	}
 	return limit.name
 }
 
+// worked is a job's time without that of starting up.
+func (m *Measured) worked(job Job) float64 {
+	return max(job.Seconds.Median-m.Startup.Seconds.Median, job.Seconds.Median/10)
+}
+
 func (s stage) reads() bool { return s.name == byStorage || s.name == byOpening }
 
 func advise(m *Measured, kernel string, workers, readers int) Advice {
-	worked := func(job Job) float64 { return max(job.Seconds.Median-m.Startup.Seconds.Median, job.Seconds.Median/10) }
 	sweep := slowest(m.stages(m.Sweep, m.Catalogue.CheckRate, kernel, workers))
 	ingest := slowest(m.stages(m.Ingest, m.Catalogue.FileRate, kernel, workers))
 	a := Advice{
-		Sweep: bottleneck(sweep, m.Sweep, worked(m.Sweep)), Ingest: bottleneck(ingest, m.Ingest, worked(m.Ingest)),
+		Sweep: m.bottleneck(sweep, m.Sweep), Ingest: m.bottleneck(ingest, m.Ingest),
 		Readers: m.Storage.enough().Readers, Cautions: cautions(m),
 	}
 	// A sweep with a fixed number of readers says nothing of how the default would do.
-	if readers != 0 || sweep.reads() && a.Sweep != byProcessor && sweep.seconds/worked(m.Sweep) < fairShare {
+	fallsShort := sweep.reads() && a.Sweep != byProcessor && sweep.seconds/m.worked(m.Sweep) < fairShare
+	if (readers != 0 || fallsShort) && !m.Storage.enough().Rate.noisy() {
 		a.Settings = "--readers " + strconv.Itoa(a.Readers)
 	}
 	return a

@@ -153,8 +153,13 @@ func (c *Comparison) layOut() *page.Page {
 	for _, kind := range []string{measured, projected} {
 		table := page.NewTable(page.Words("Figure"), page.Number("A"), page.Number("B"), page.Number("B's speed"), page.Term("Faster"))
 		for _, d := range c.Rows {
+			speed, faster := ratio(d.Speedup, d.A, d.B), d.verdict()
+			// A projection is no clearer than the sweeps that it rests on.
+			if kind == projected && !sweep.Clear {
+				speed, faster = ratio(d.Speedup, sweep.A, sweep.B), sweep.verdict()
+			}
 			if format := formats[d.Unit]; d.Kind == kind {
-				table.Add(page.Plain, d.Name, d.A.withMargin(format), d.B.withMargin(format), ratio(d.Speedup, d.A, d.B), d.verdict())
+				table.Add(page.Plain, d.Name, d.A.withMargin(format), d.B.withMargin(format), speed, faster)
 			}
 		}
 		p.Sections = append(p.Sections, page.Section{Title: "Side by side", Tag: kind, Table: table})

@@ -38,7 +38,7 @@ func imagined(bytesASecond float64) Measured {
 		Storage:   Storage{Bypass: "direct", OpenSeconds: steady(0.008)},
 		Hashes:    []Hash{{"md5", "avx2", steady(4e9)}, {"blake3", "", steady(3e9)}, {"md5,sha256,blake3", "avx2", steady(1e9)}},
 		Catalogue: Catalogue{"SQLite", steady(5000), steady(40_000), 8000, 1000, 25},
-		Ingest:    Job{"md5,sha256,blake3", 50, 1e9, steady(0.6), 1},
+		Ingest:    Job{"md5,sha256,blake3", 50, 1e9, steady(0.4), 1},
 		Sweep:     job("blake3", 100, 2e9), Heads: job("blake3", 201, 0), Startup: Job{"blake3", 0, 0, steady(0.1), 0.1},
 	}
 	for i, readers := range readerCounts {

@@ -80,13 +80,13 @@ func (t *hashTrial) run(data []byte, limit time.Duration) {
 }
 
 // hashRate is one core's throughput for a list of digests on a path, or zero if it was not measured.
-func (m *Measured) hashRate(digests, path string) float64 {
+func (m *Measured) hashRate(digests, path string) Spread {
 	for _, h := range m.Hashes {
 		if h.Digests == digests && cmp.Or(h.Kernel, path) == path {
-			return h.Rate.Median
+			return h.Rate
 		}
 	}
-	return 0
+	return Spread{}
 }
 
 // sweepDigests is what a sweep compares for files that were ingested with some digests.

@@ -73,7 +73,7 @@ func (s *session) readCost() Cost {
 func (s *session) jobCost(digests string, recordRate Spread) Cost {
 	cost := s.readCost()
 	cost.PerFile += 1 / recordRate.Median
-	if rate := s.result.Measured.hashRate(digests, s.result.Machine.Kernel) * float64(s.workers()); rate > 0 {
+	if rate := s.result.Measured.hashRate(digests, s.result.Machine.Kernel).Median * float64(s.workers()); rate > 0 {
 		cost.PerByte = max(cost.PerByte, 1/rate)
 	}
 	return cost

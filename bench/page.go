@@ -58,7 +58,8 @@ var bottlenecks = map[string]struct{ name, cure string }{
 	byHashing:   {"hashing", "More cores would help; faster storage would not."},
 	byCatalogue: {"the catalogue", "The files are so small that recording them takes longer than reading them."},
 	byProcessor: {"the processor", "Its cores were busy throughout. More or faster ones would help; faster storage would not."},
-	byUnknown:   {"something that was not measured", "Reading, hashing and recording would each allow twice the speed. Another program may be using the processor or the storage."},
+	byStartup:   {"starting up", "The sample is too small to show more. Measure a larger folder, or raise --time."},
+	byUnknown:   {"something that these figures do not show", "No part that was measured steadily explains the time. Raise --time, and let no other program use the processor or the storage."},
 }
 
 func (r *Result) adviceSection() page.Section {
@@ -69,8 +70,10 @@ func (r *Result) adviceSection() page.Section {
 		actions[0].Problem = "Sweeps are limited by " + sweep.name + "."
 		actions = append(actions, page.Action{Problem: "Ingests are limited by " + ingest.name + ".", Advice: ingest.cure})
 	}
-	settings := page.Action{Problem: "Settings: keep the defaults.", Command: "rollcall verify --budget " + fmt.Sprintf("%gh", r.Projected.Basis.WindowHours),
-		Advice: fmt.Sprintf("The storage reaches its speed with %s.", plural(float64(a.Readers), "reader"))}
+	settings := page.Action{Problem: "Settings: keep the defaults.", Command: "rollcall verify --budget " + fmt.Sprintf("%gh", r.Projected.Basis.WindowHours)}
+	if !r.Measured.Storage.enough().Rate.noisy() {
+		settings.Advice = fmt.Sprintf("The storage reaches its speed with %s.", plural(float64(a.Readers), "reader"))
+	}
 	if a.Settings != "" {
 		settings.Problem, settings.Command = "Settings: try "+a.Settings+".", settings.Command+" "+a.Settings
 	}

@@ -112,6 +112,8 @@ func TestAdvice(t *testing.T) {
 		"cores nearly keep up": {849e6, sweepsAt(600e6, 0.95), byProcessor, byStorage, "", ""},
 		"cores keep up":        {849e6, sweepsAt(800e6, 0.95), byStorage, byStorage, "", ""},
 		"idle cores":           {849e6, sweepsAt(126e6, 0.2), byUnknown, byStorage, "--readers 1", ""},
+		"tiny sample":          {200e6, func(m *Measured) { m.Sweep = Job{"blake3", 1, 4e6, steady(0.12), 0.9} }, byStartup, byStorage, "", "read only 4.0 MB"},
+		"noisy disk":           {200e6, func(m *Measured) { m.Storage.ByReaders[0].Rate.Min, m.Sweep.Seconds = 1, steady(15) }, byUnknown, byUnknown, "", ""},
 		"slow analysis":        {200e6, func(m *Measured) { m.Ingest.Seconds = steady(8) }, byStorage, byProcessor, "", ""},
 		"slow server":          {200e6, func(m *Measured) { m.Catalogue.CheckRate, m.Catalogue.FileRate = steady(9), steady(1) }, byCatalogue, byCatalogue, "", ""},
 		"cached":               {200e6, func(m *Measured) { m.Storage.Bypass = "none" }, byStorage, byStorage, "", "may show memory"},

@@ -53,7 +53,8 @@ func (f *draft) Seal(like storage.Info) (string, error) {
 	if f.err != nil {
 		return "", f.err
 	}
-	if err := f.writer.staging.Chtimes(f.base, time.Time{}, like.Modified); err != nil {
+	// exfat-fuse ignores a call that leaves the time of access alone.
+	if err := f.writer.staging.Chtimes(f.base, time.Now(), like.Modified); err != nil {
 		return "", err
 	}
 	if like.Access.Known && like.Access != f.writer.newAccess(f.file) {

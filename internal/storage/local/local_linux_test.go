@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sync/errgroup"
@@ -248,5 +249,25 @@ func TestNoSyncsAreSharedThroughAFUSEDaemon(t *testing.T) {
 	defer w.Close()
 	if w.SharesSyncs() {
 		t.Error("syncfs does not reach the daemon")
+	}
+}
+
+func TestACopyKeepsItsTimeOnEachFileSystem(t *testing.T) {
+	modified := time.Date(1998, 10, 30, 8, 25, 28, 0, time.UTC)
+	for _, kind := range []string{"ext4", "exfat", "ntfs"} {
+		loop := looptest.New(t, kind)
+		v, err := Open(loop.Folder)
+		must(t, err)
+		w, err := v.Writer()
+		must(t, err)
+		draft := w.Create("roll/1.tif")
+		_, _ = draft.Write([]byte("frame")) // Seal reports a failure
+		_, err = draft.Seal(storage.Info{Modified: modified})
+		must(t, cmp.Or(err, draft.Publish(), w.Close(), v.Close()))
+		loop.Remount()
+		info, err := os.Stat(filepath.Join(loop.Folder, "roll/1.tif"))
+		if must(t, err); !info.ModTime().Equal(modified) {
+			t.Errorf("%s: modified %v", kind, info.ModTime())
+		}
 	}
 }

@@ -2,6 +2,7 @@ package ingest_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rollcall-archive/rollcall/internal/storage"
+	"github.com/rollcall-archive/rollcall/pipeline/internal/custody"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/ingest"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/job"
 	"github.com/rollcall-archive/rollcall/pipeline/internal/jobtest"
@@ -53,5 +56,51 @@ func TestABatchGoesOnAfterABadRowAndKeepsMirrorsApart(t *testing.T) {
 		if content, err := os.ReadFile(filepath.Join(vault, path)); string(content) != path {
 			t.Errorf("%s holds %q: %v", path, content, err)
 		}
+	}
+}
+
+// onReplace is a volume, with its writer and drafts, that calls a function once a draft has replaced a file.
+type (
+	onReplace struct {
+		storage.Volume
+		then func()
+	}
+	onReplaceWriter struct {
+		storage.Writer
+		then func()
+	}
+	onReplaceDraft struct {
+		storage.Draft
+		then func()
+	}
+)
+
+func (v onReplace) Writer() (storage.Writer, error) {
+	w, err := v.Volume.Writer()
+	return onReplaceWriter{w, v.then}, err
+}
+
+func (w onReplaceWriter) Create(path string) storage.Draft {
+	return onReplaceDraft{w.Writer.Create(path), w.then}
+}
+
+func (d onReplaceDraft) Replace(aside string) (bool, error) {
+	defer d.then()
+	return d.Draft.Replace(aside)
+}
+
+func TestARescanThatWasCopiedAsAnInterruptCameIsRecorded(t *testing.T) {
+	catalogue, to := jobtest.Catalogue(t), custody.Destination{Root: filepath.Join(t.TempDir(), "vault")}
+	jobtest.Want(t, "ok 1.txt", func(ctx context.Context, run *job.Run) error {
+		return ingest.Run(ctx, run, catalogue, jobtest.Drive(t, "HD01", "1.txt"), ingest.Options{CopyTo: to})
+	})
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	options := job.WrapStorage(job.Options{}, func(v storage.Volume) storage.Volume { return onReplace{v, interrupt} })
+	summary, err := job.Do(ctx, options, func(ctx context.Context, run *job.Run) error {
+		return ingest.Run(ctx, run, catalogue, jobtest.Drive(t, "AGAIN", "1.txt"), ingest.Options{CopyTo: to, Replaces: "HD01"})
+	}, func(job.Result) {})
+	if !errors.Is(err, context.Canceled) || summary.Replaced != 1 || summary.Copied != 1 {
+		t.Errorf("%v: %+v", err, summary)
 	}
 }

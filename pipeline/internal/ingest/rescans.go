@@ -176,7 +176,7 @@ func (in *Ingest) replace(ctx context.Context, slot *stream.Slot, examined *anal
 			return err
 		}
 		in.run.Count(func(s *job.Summary) { s.Resent++ })
-		return in.resent(ctx, e, f, old, examined)
+		return in.resent(context.WithoutCancel(ctx), e, f, old, examined)
 	}
 	if err := in.Analyzer.Identify(ctx, examined); err != nil {
 		return err
@@ -194,7 +194,8 @@ func (in *Ingest) replace(ctx context.Context, slot *stream.Slot, examined *anal
 	if err := f.copying.Finish(ctx, slot, read); err != nil {
 		return err
 	}
-	e.At = history.Now()
+	// The copy has taken the old scan's place. Unrecorded after an interrupt, it would look like damage.
+	ctx, e.At = context.WithoutCancel(ctx), history.Now()
 	event := premis.Event{Type: premis.Modification, Details: history.Details("replaced by a re-scan",
 		premis.Detail{Source: premis.NameText(in.drive.Path(f.Path)), Drive: in.drive.Name})}
 	if err := old.Supersede(ctx, in.catalogue, e, event, history.Relative{ID: f.Place.ID, Object: described.Object}); err != nil {

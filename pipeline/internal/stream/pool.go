@@ -12,6 +12,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/rollcall-archive/rollcall/hashing"
+	"github.com/rollcall-archive/rollcall/internal/storage"
 )
 
 // Config sizes a pool.
@@ -34,10 +35,21 @@ const (
 	mostAside = 256
 )
 
+// leastAside is what even the smallest file counts for in the backlog. It keeps the descriptors of
+// those that wait, three each at most, within what the lanes and the rest of the program leave.
+func leastAside(lanes, openFileLimit int) int64 {
+	files := min(mostAside, (openFileLimit-4*lanes-64)/3)
+	if files < 1 {
+		return backlog + 1
+	}
+	return backlog / int64(files)
+}
+
 // Pool is the hash workers, and the readers of every device.
 type Pool struct {
 	config         Config
 	slots, backlog *semaphore.Weighted
+	leastAside     int64
 	limiter        *rate.Limiter
 	buffers        *buffers
 	streams        sync.Pool
@@ -54,12 +66,13 @@ type Pool struct {
 func NewPool(config Config) *Pool {
 	lanes := config.Workers * hashing.MaxLanes
 	p := &Pool{
-		config:  config,
-		slots:   semaphore.NewWeighted(int64(lanes)),
-		backlog: semaphore.NewWeighted(backlog),
-		buffers: newBuffers(lanes + spareChunks),
-		streams: sync.Pool{New: func() any { return config.Engine.NewStream(0) }},
-		devices: map[string]*device{},
+		config:     config,
+		slots:      semaphore.NewWeighted(int64(lanes)),
+		leastAside: leastAside(lanes, storage.OpenFileLimit()),
+		backlog:    semaphore.NewWeighted(backlog),
+		buffers:    newBuffers(lanes + spareChunks),
+		streams:    sync.Pool{New: func() any { return config.Engine.NewStream(0) }},
+		devices:    map[string]*device{},
 	}
 	if config.Rate > 0 {
 		// A quarter of a second's worth makes up for the pauses between slices and commits.

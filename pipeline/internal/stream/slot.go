@@ -69,7 +69,7 @@ func (s *Slot) yield() {
 // StepAside lets another file use the slot's lane until the next Read, while this one waits for so
 // many bytes to be synced. If the backlog is full the lane stays taken, which holds new files back.
 func (s *Slot) StepAside(bytes int64) {
-	if bytes = max(bytes, backlog/mostAside); s.aside == 0 && s.pool.backlog.TryAcquire(bytes) {
+	if bytes = max(bytes, s.pool.leastAside); s.aside == 0 && s.pool.backlog.TryAcquire(bytes) {
 		s.aside = bytes
 	}
 	if s.aside > 0 && !s.free {

@@ -100,6 +100,7 @@ func TestTheFirstErrorEndsAGroupAndFreesItsSlots(t *testing.T) {
 func TestFilesThatStepAsideFreeTheirLanesUntilTheBacklogIsFull(t *testing.T) {
 	pool, v := newPool(t, 1)
 	must(t, os.WriteFile(filepath.Join(v.Root(), "1.tif"), []byte("frame"), 0o666))
+	pool.leastAside = backlog / mostAside
 	for _, c := range []struct{ bytes, aside int64 }{{1, mostAside}, {backlog / 4, 4}, {backlog + 1, 0}} {
 		group, ctx := pool.Group(t.Context())
 		var waiting sync.WaitGroup
