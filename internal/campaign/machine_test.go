@@ -10,8 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rollcall-archive/rollcall/internal/pgtest"
 	"golang.org/x/sys/unix"
+
+	"github.com/rollcall-archive/rollcall/internal/pgtest"
 )
 
 // nobody runs the program when the test is root, for whom no file is unreadable.
@@ -86,7 +87,7 @@ const roomy = 256 << 20
 
 func newFileSystem(t *testing.T) *fileSystem {
 	f := &fileSystem{root: publicFolder(t)}
-	if f.mounted = unix.Mount("campaign", f.root, "tmpfs", 0, fmt.Sprint("mode=755,size=", roomy)) == nil; f.mounted {
+	if f.mounted = !*plainFolders && unix.Mount("campaign", f.root, "tmpfs", 0, fmt.Sprint("mode=755,size=", roomy)) == nil; f.mounted {
 		t.Cleanup(func() { must(t, unix.Unmount(f.root, unix.MNT_DETACH)) })
 	}
 	return f

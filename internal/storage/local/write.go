@@ -71,11 +71,16 @@ func (w *writer) newAccess(draft *os.File) storage.Access {
 
 func (w *writer) Close() error {
 	w.mu.Lock()
-	if w.staging != nil {
+	staged := w.staging != nil
+	if staged {
 		_, _ = w.staging.Close(), w.stagingFolder.Close() // nothing was written through them
 	}
 	w.mu.Unlock()
-	return w.disk.root.RemoveAll(storage.Staging)
+	if err := w.disk.root.RemoveAll(storage.Staging); err != nil || !staged {
+		return err
+	}
+	// A shared sync has saved the drafts' names too, which a power cut would bring back.
+	return syncOpened(w.disk.root.Open("."))
 }
 
 func (w *writer) Adopt(name string) error {
