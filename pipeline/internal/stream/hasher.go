@@ -33,8 +33,9 @@ type lane struct {
 	hasher *hasher
 	stream *hashing.Stream
 	// width is how many such files the kernels take at once.
-	width    int
-	tap      io.Writer
+	width int
+	// tap makes its writer at the first call, so a file that is still waiting holds no memory for it.
+	tap      func() io.Writer
 	progress *atomic.Int64
 	// done gets a token for each task that is finished.
 	done chan struct{}
@@ -144,7 +145,7 @@ func (h *hasher) step() {
 		// bytes that the read left outside the core's caches; a scan of one stream cannot.
 		t, data := l.tasks[0], h.chunks[i].Data
 		if l.tap != nil && len(data) > 0 {
-			_, _ = l.tap.Write(data) // a tap keeps its own errors
+			_, _ = l.tap().Write(data) // a tap keeps its own errors
 		}
 		if l.progress != nil {
 			l.progress.Add(int64(len(data)))
@@ -157,11 +158,8 @@ func (h *hasher) step() {
 			l.tasks = slices.Delete(l.tasks, 0, 1)
 			l.done <- struct{}{}
 		}
-		if len(l.tasks) > 0 {
-			h.ready = append(h.ready, l)
-		}
 	}
-	h.ready = slices.Delete(h.ready, 0, count)
+	h.ready = slices.DeleteFunc(h.ready, func(l *lane) bool { return len(l.tasks) == 0 })
 }
 
 // gather takes up to size bytes for each lane.

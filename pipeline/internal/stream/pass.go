@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 	"time"
 
 	"github.com/rollcall-archive/rollcall/hashing"
@@ -31,9 +32,9 @@ func (p *pass) run(ctx context.Context) (hashing.Digests, error) {
 	stream := p.pool.streams.Get().(*hashing.Stream)
 	defer p.pool.streams.Put(stream)
 	stream.Reset(p.Algorithms)
-	var tap io.Writer
+	var tap func() io.Writer
 	if p.Tap != nil {
-		tap = p.Tap(p.info.Size)
+		tap = sync.OnceValue(func() io.Writer { return p.Tap(p.info.Size) })
 	}
 	width := p.pool.config.Engine.Width(p.Algorithms)
 	p.lane = &lane{ctx: ctx, stream: stream, width: width, progress: p.Progress, done: make(chan struct{}, maxQueued)}
@@ -57,7 +58,7 @@ func (p *pass) mayUseCache() bool {
 }
 
 // runSmall hashes last, so that all else finds the bytes in the cache of the core that read them.
-func (p *pass) runSmall(ctx context.Context, tap io.Writer) error {
+func (p *pass) runSmall(ctx context.Context, tap func() io.Writer) error {
 	data := p.small[:p.info.Size]
 	cached := 0
 	if len(data) > 0 && p.mayUseCache() {
@@ -74,7 +75,7 @@ func (p *pass) runSmall(ctx context.Context, tap io.Writer) error {
 	}
 	p.yield()
 	if tap != nil {
-		_, _ = tap.Write(data) // a tap keeps its own errors
+		_, _ = tap().Write(data) // a tap keeps its own errors
 	}
 	p.tee(data)
 	if p.Then != nil {
@@ -88,7 +89,7 @@ func (p *pass) runSmall(ctx context.Context, tap io.Writer) error {
 	return nil
 }
 
-func (p *pass) runLarge(ctx context.Context, tap io.Writer) error {
+func (p *pass) runLarge(ctx context.Context, tap func() io.Writer) error {
 	p.lane.tap = tap
 	p.pool.join(p.lane, false)
 	err := p.readLarge(ctx)
