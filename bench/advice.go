@@ -64,8 +64,9 @@ const (
 	fairShare = 0.8
 	// unexplained is the share below which the slowest stage cannot be the only limit.
 	unexplained = 0.5
-	// saturated is the share of the time from which cores count as busy throughout.
-	saturated = 0.7
+	// saturated is the share of the time from which cores count as busy. Many short waits for small
+	// files keep them from getting much beyond it.
+	saturated = 0.6
 	// diskCache is more than a disk or its controller keeps for itself.
 	diskCache = 512e6
 	// unsteady is a range, as a share of the median, beyond which runs disagree.

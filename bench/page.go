@@ -57,7 +57,7 @@ var bottlenecks = map[string]struct{ name, cure string }{
 	byOpening:   {"opening files", "The files are small for this storage: lower latency would help more than bandwidth."},
 	byHashing:   {"hashing", "More cores would help; faster storage would not."},
 	byCatalogue: {"the catalogue", "The files are so small that recording them takes longer than reading them."},
-	byProcessor: {"the processor", "Its cores were busy throughout. More or faster ones would help; faster storage would not."},
+	byProcessor: {"the processor", "Its cores were busy for most of the time. More or faster ones would help; faster storage would not."},
 	byStartup:   {"starting up", "The sample is too small to show more. Measure a larger folder, or raise --time."},
 	byUnknown:   {"something that these figures do not show", "No part that was measured steadily explains the time. Raise --time, and let no other program use the processor or the storage."},
 }
