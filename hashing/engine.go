@@ -65,7 +65,7 @@ func (e *Engine) NewLanes() *Lanes { return &Lanes{plans: e.plans} }
 
 // NewStream returns a stream that computes BLAKE3 with the engine's kernel, if it has one.
 func (e *Engine) NewStream(set Set) *Stream {
-	s := &Stream{newBLAKE3: e.newBLAKE3}
+	s := &Stream{engine: e}
 	s.Reset(set)
 	return s
 }

@@ -30,8 +30,8 @@ type Stream struct {
 	set    Set
 	hashes [algorithmCount]hash.Hash
 	size   int64
-	// newBLAKE3, if set, takes the place of that algorithm's constructor.
-	newBLAKE3 func() hash.Hash
+	// engine, if set, may have a kernel for BLAKE3.
+	engine *Engine
 }
 
 // NewStream returns a stream that computes the given digests. Engine.NewStream may give a faster one.
@@ -48,8 +48,8 @@ func (s *Stream) Reset(set Set) {
 		switch {
 		case s.hashes[a] != nil:
 			s.hashes[a].Reset()
-		case a == BLAKE3 && s.newBLAKE3 != nil:
-			s.hashes[a] = s.newBLAKE3()
+		case a == BLAKE3 && s.engine != nil && s.engine.newBLAKE3 != nil:
+			s.hashes[a] = s.engine.newBLAKE3()
 		default:
 			s.hashes[a] = constructors[a]()
 		}
